@@ -1,0 +1,1 @@
+"""The canonical catalog. It knows no HTTP and no platform."""

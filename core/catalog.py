@@ -1,0 +1,182 @@
+"""A database of catalogs: reads from a pool, writes through one writer."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from core.model import Product, Settings
+from core.queries import ProductFilter, Window
+from core.storage import schema
+from core.storage.batch import Batch
+from core.storage.connection import Connection, Outage, Readers
+from core.storage.engines import Row, StorageError, engine_for
+from core.storage.reader import Reader
+from core.storage.revisions import Revisions
+from core.transaction import Transaction
+
+T = TypeVar("T")
+Operation = Callable[[Transaction], Awaitable[T]]
+
+_MOST_WRITES_IN_A_COMMIT = 256
+
+
+@dataclass(slots=True)
+class _Write(Generic[T]):
+    catalog: "Catalog"
+    operation: Operation[T]
+    product_id: int | None
+    variant_id: int | None
+    done: "asyncio.Future[T]"
+
+
+class Store:
+    """Connects and migrates on first use, so it also works where no start-up hook runs."""
+
+    def __init__(self, url: str) -> None:
+        self.engine = engine_for(url)
+        self.revisions = Revisions(self.fetch)
+        self._readers = Readers(self.engine)
+        self._connection = Connection(self.engine)
+        self._waiting: list[_Write[Any]] = []
+        self._writer: asyncio.Task[None] | None = None
+        self._migration = asyncio.Lock()
+        self._migrated = False
+
+    def catalog(self, name: str, settings: Settings | None = None) -> "Catalog":
+        return Catalog(self, name, settings or Settings())
+
+    async def fetch(self, sql: str, args: Row = ()) -> Sequence[Row]:
+        if not self._migrated:
+            await self._migrate()
+        return await self._readers.fetch(sql, args)
+
+    @asynccontextmanager
+    async def snapshot(self, catalog: str) -> AsyncIterator[Reader]:
+        """A catalog as it was at one moment, for reads that take many statements."""
+        await self._migrate()
+        connection = Connection(self.engine)
+        try:
+            await connection.fetch(self.engine.begin_snapshot)
+            yield Reader(self.engine, catalog, connection.fetch)
+        finally:
+            await connection.close()
+
+    async def close(self) -> None:
+        """Finishes the writes that are waiting, then lets go of the database."""
+        if self._writer and not self._writer.done():
+            await self._writer
+        await self._readers.close()
+        await self._connection.close()
+
+    def submit(self, write: _Write[Any]) -> None:
+        self._waiting.append(write)
+        if self._writer is None or self._writer.done():
+            self._writer = asyncio.create_task(self._drain())
+
+    async def _migrate(self) -> None:
+        async with self._migration:
+            if not self._migrated:
+                try:
+                    await schema.migrate(self._connection)
+                except BaseException:
+                    await self._connection.close()
+                    raise
+                self._migrated = True
+
+    async def _drain(self) -> None:
+        """Runs apart from the callers, so a cancelled one cannot leave a transaction open."""
+        while self._waiting:
+            catalog = self._waiting[0].catalog
+            writes: list[_Write[Any]] = []
+            try:
+                if not self._migrated:
+                    await self._migrate()
+                batch = Batch(self._connection, catalog.name)
+                await batch.begin()
+                writes = self._take(catalog)
+                outcomes = await _run(writes, Transaction(batch, catalog.settings))
+                await batch.commit()
+            except Exception as error:
+                await self._connection.close()
+                writes = writes or self._take(catalog)
+                outcomes = [(None, error)] * len(writes)
+            for write, (result, failure) in zip(writes, outcomes, strict=True):
+                if write.done.done():
+                    continue
+                if failure:
+                    write.done.set_exception(failure)
+                else:
+                    write.done.set_result(result)
+
+    def _take(self, catalog: "Catalog") -> list[_Write[Any]]:
+        taken: list[_Write[Any]] = []
+        left: list[_Write[Any]] = []
+        for write in self._waiting:
+            fits = write.catalog is catalog and len(taken) < _MOST_WRITES_IN_A_COMMIT
+            (taken if fits else left).append(write)
+        self._waiting = left
+        return taken
+
+
+async def _run(
+    writes: Sequence[_Write[Any]], transaction: Transaction
+) -> list[tuple[Any, Exception | None]]:
+    await transaction.preload(
+        [write.product_id for write in writes if write.product_id],
+        [write.variant_id for write in writes if write.variant_id and not write.product_id],
+    )
+    outcomes: list[tuple[Any, Exception | None]] = []
+    for write in writes:
+        try:
+            result = await write.operation(transaction)
+        except Outage:
+            raise
+        except Exception as error:
+            await transaction.undo()
+            outcomes.append((None, error))
+        else:
+            await transaction.accept()
+            outcomes.append((result, None))
+    return outcomes
+
+
+class Catalog(Reader):
+    def __init__(self, store: Store, name: str, settings: Settings) -> None:
+        super().__init__(store.engine, name, store.fetch)
+        self.name, self.settings, self._store = name, settings, store
+
+    def write(
+        self, operation: Operation[T], product_id: int | None = None, variant_id: int | None = None
+    ) -> Awaitable[T]:
+        """Runs the operation atomically, and answers once its changes are durable.
+
+        The ids say what it is likely to load, so that a whole batch needs one query.
+        """
+        done: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+        self._store.submit(_Write(self, operation, product_id, variant_id, done))
+        return done
+
+    def revision(self) -> Awaitable[int]:
+        """A number that changes with every committed write, by any process."""
+        return self._store.revisions.of(self.name)
+
+
+async def all_products(reader: Reader, chunk: int = 500) -> AsyncIterator[Product]:
+    last = 0
+    while products := await reader.products(ProductFilter(since_id=last), Window(chunk)):
+        for product in products:
+            yield product
+        last = products[-1].id
+
+
+@asynccontextmanager
+async def explained_outages(store: Store) -> AsyncIterator[Store]:
+    """For commands: closes the store after use, and names the database and cause of an outage."""
+    try:
+        yield store
+    except Outage as outage:
+        raise StorageError(f"cannot use {store.engine.label}: {outage.reason}") from outage
+    finally:
+        await store.close()

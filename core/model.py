@@ -1,0 +1,202 @@
+"""Catalog > Product > Variant, as immutable records."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from decimal import Decimal
+from functools import cached_property
+from itertools import count
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct, field
+from msgspec.structs import replace
+
+MAX_ID = 2**53 - 1
+MAX_COUNT = 2**31 - 1
+UNPLACED = -1
+FALLBACK_CURRENCY = "BRL"
+
+Id = Annotated[int, Meta(le=MAX_ID)]
+Moment = Annotated[datetime, Meta(tz=True)]
+Cadence = Literal["once", "daily", "weekly", "monthly", "yearly"]
+RecordKind = Literal["product", "variant", "group", "image"]
+
+Text = dict[str, str]
+"""One text, by language."""
+
+Slots = dict[str, dict[str, Any]]
+"""Facts that only one platform has, as plain JSON under the name of its dialect."""
+
+Refs = dict[str, str]
+"""What a record is called elsewhere, by namespace. Each is unique in its catalog."""
+
+_provisional_ids = count(-1, -1)
+
+
+def provisional_id() -> int:
+    """A negative stand-in, which a record has until it is saved."""
+    return next(_provisional_ids)
+
+
+def now() -> datetime:
+    moment = datetime.now(UTC)
+    return moment.replace(microsecond=moment.microsecond // 1000 * 1000)
+
+
+class Record(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    pass
+
+
+class Entity(Record, frozen=True):
+    id: Id = field(default_factory=provisional_id)
+
+
+class Settings(Record, frozen=True):
+    """What a catalog assumes where a platform does not say."""
+
+    language: str = "en"
+    currency: str | None = None
+
+    @property
+    def default_currency(self) -> str:
+        return self.currency or FALLBACK_CURRENCY
+
+
+class Price(Record, frozen=True, gc=False):
+    """`amount` is what the buyer pays, tax included. None means "contact us", never free."""
+
+    currency: str
+    amount: Decimal | None = None
+    compare_at: Decimal | None = None
+    cadence: Cadence = "once"
+    tax_rate: Decimal | None = None
+    slots: Slots = {}
+
+
+NO_PRICE = Price(currency="")
+
+
+def single_price(
+    currency: str, amount: Decimal | None, compare_at: Decimal | None = None
+) -> tuple[Price, ...]:
+    return () if amount is None and compare_at is None else (Price(currency, amount, compare_at),)
+
+
+class Image(Entity, frozen=True, gc=False):
+    """Some payloads give only an image's id, others only its address."""
+
+    src: str | None = None
+    slots: Slots = {}
+
+    @property
+    def identity(self) -> str | int:
+        return self.src or self.id
+
+
+class Option(Record, frozen=True, gc=False):
+    """A `grouping` option holds group names, for platforms that have no groups."""
+
+    name: Text = {}
+    grouping: bool = False
+    slots: Slots = {}
+
+
+class Group(Entity, frozen=True, gc=False):
+    """Variants that are shown together: a colour, holding its sizes."""
+
+    name: Text = {}
+    images: tuple[Image, ...] = ()
+    slots: Slots = {}
+    refs: Refs = {}
+
+
+class Variant(Entity, frozen=True, gc=False):
+    """The sellable unit. A `stock` of None is untracked; sizes are in centimetres."""
+
+    values: tuple[Text, ...] = ()
+    position: Annotated[int, Meta(ge=UNPLACED, le=MAX_ID)] = UNPLACED
+    active: bool = True
+    prices: tuple[Price, ...] = ()
+    inherits_price: bool = False
+    cost: Decimal | None = None
+    stock: Annotated[int, Meta(ge=-MAX_ID, le=MAX_ID)] | None = None
+    backorder: bool = False
+    sku: str | None = None
+    barcode: str | None = None
+    mpn: str | None = None
+    grams: Decimal | None = None
+    length: Decimal | None = None
+    width: Decimal | None = None
+    height: Decimal | None = None
+    image: Image | None = None
+    description: Text | None = None
+    metadata: dict[str, Any] = {}
+    group: Id | None = None
+    slots: Slots = {}
+    refs: Refs = {}
+    created_at: Moment | None = None
+    updated_at: Moment | None = None
+
+    @property
+    def price(self) -> Price:
+        """The price that single-price platforms show."""
+        return self.prices[0] if self.prices else NO_PRICE
+
+
+class Product(Entity, frozen=True, dict=True):
+    """`base_price` is the amount that variants with `inherits_price` follow."""
+
+    name: Text = {}
+    handle: str = ""
+    description: Text | None = None
+    active: bool = True
+    position: Annotated[int, Meta(ge=-MAX_ID, le=MAX_ID)] = 0
+    brand: str | None = None
+    category: str | None = None
+    tags: tuple[str, ...] = ()
+    base_price: Decimal | None = None
+    images: tuple[Image, ...] = ()
+    metadata: dict[str, Any] = {}
+    options: tuple[Option, ...] = ()
+    groups: tuple[Group, ...] = ()
+    variants: tuple[Variant, ...] = ()
+    slots: Slots = {}
+    refs: Refs = {}
+    created_at: Moment | None = None
+    updated_at: Moment | None = None
+
+    @cached_property
+    def ranks(self) -> dict[int, int]:
+        """Positions from 1 by variant id, with ties broken and gaps kept."""
+        ranks, rank = {}, 0
+        for variant in sorted(self.variants, key=lambda variant: variant.position):
+            rank = ranks[variant.id] = max(rank, variant.position) + 1
+        return ranks
+
+    @cached_property
+    def by_id(self) -> dict[int, Variant]:
+        return {variant.id: variant for variant in self.variants}
+
+    @cached_property
+    def lowest_price(self) -> Decimal | None:
+        amounts = (variant.price.amount for variant in self.variants)
+        return min((amount for amount in amounts if amount is not None), default=None)
+
+    @property
+    def sole_variant(self) -> Variant | None:
+        """The variant of a product that offers no choice."""
+        return self.variants[0] if not self.options and len(self.variants) == 1 else None
+
+    @property
+    def on_sale(self) -> bool:
+        sole = self.sole_variant
+        if sole is None:
+            return self.active and bool(self.variants)
+        return self.active and sole.active and sole.price.amount is not None
+
+    def with_variants(self, variants: Iterable[Variant]) -> "Product":
+        """These variants in place of those with the same id; the others are appended."""
+        merged = self.by_id | {variant.id: variant for variant in variants}
+        return replace(self, variants=tuple(merged.values()))
+
+    def without_variant(self, variant_id: int) -> "Product":
+        return replace(self, variants=tuple(v for v in self.variants if v.id != variant_id))

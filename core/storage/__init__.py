@@ -1,0 +1,1 @@
+"""SQLite and PostgreSQL. No other package knows SQL or the `databases` library."""

@@ -1,0 +1,77 @@
+"""Per-language text, and option values joined into one label."""
+
+from collections.abc import Iterable, Sequence
+
+from slugify import slugify
+
+from core.errors import Invalid, Problem
+from core.model import Option, Text
+
+JOINER = " / "
+UNNAMED_OPTION = "Title"
+UNNAMED_VALUE = "Default Title"
+
+
+def pick(text: Text | None, language: str) -> str:
+    """The text in this language, or else in whichever exists."""
+    if not text:
+        return ""
+    return text.get(language) or next(filter(None, text.values()), "")
+
+
+def text_in(language: str, words: str | None) -> Text:
+    return {language: words} if words else {}
+
+
+def labels(values: Sequence[Text], language: str) -> tuple[str, ...]:
+    return tuple([pick(value, language) for value in values])
+
+
+def label(values: Sequence[Text], language: str) -> str:
+    return JOINER.join(labels(values, language)) if any(values) else ""
+
+
+def joined(values: Sequence[Text]) -> Text:
+    """One text that holds all the values, in every language that any of them has."""
+    if len(values) == 1:
+        return values[0]
+    return {language: label(values, language) for value in values for language in value}
+
+
+def folded(values: Sequence[Text], limit: int) -> tuple[Text, ...]:
+    """At most `limit` values: the last holds the rest, joined."""
+    if len(values) <= limit:
+        return tuple(values)
+    return (*values[: limit - 1], joined(values[limit - 1 :]))
+
+
+def unfolded(values: Sequence[Text], options: int) -> tuple[Text, ...]:
+    """The inverse of `folded`: the last value is split over the options that remain."""
+    if not values or len(values) >= options:
+        return tuple(values)
+    needed = options - len(values) + 1
+    parts = {language: words.split(JOINER) for language, words in values[-1].items()}
+    if not parts or any(len(split) != needed for split in parts.values()):
+        raise Invalid([Problem(("values",), "parts", needed, canonical=True)])
+    rest = ({language: split[i] for language, split in parts.items()} for i in range(needed))
+    return (*values[:-1], *rest)
+
+
+def option_names(options: Sequence[Option], language: str) -> list[Text]:
+    """With a stand-in for each option that came from a platform where they have no names."""
+    return [
+        option.name or {language: f"Option {index + 1}" if index else UNNAMED_OPTION}
+        for index, option in enumerate(options)
+    ]
+
+
+def slug(words: str) -> str:
+    return slugify(words, max_length=200)
+
+
+def split_tags(tags: str | None) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, tags.split(",")))) if tags else ()
+
+
+def join_tags(tags: Iterable[str]) -> str:
+    return ", ".join(tags)
