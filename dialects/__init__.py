@@ -1,0 +1,1 @@
+"""The Dialect interface, the helpers that dialects share, and one package for each platform."""

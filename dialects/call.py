@@ -1,0 +1,139 @@
+"""What a route's handler works with."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from msgspec.structs import replace
+
+from core.errors import Invalid, NotFound, Path, Problem
+from core.model import Product, Variant
+from core.settle import moved
+from core.storage.reader import Reader
+from core.text import unfolded
+from core.transaction import Transaction
+from dialects import jsontext
+from dialects.decoding import RequestDecoder
+from dialects.fields import Wire
+from dialects.format import Scope
+from dialects.http import Reply, Request, Route
+from dialects.ids import TextIds
+
+if TYPE_CHECKING:
+    from dialects.dialect import Dialect
+
+W = TypeVar("W", bound=Wire)
+
+
+class Call:
+    """One request. For any method but GET, the whole handler runs inside a transaction."""
+
+    __slots__ = ("catalog", "dialect", "params", "request", "route", "scope")
+
+    def __init__(
+        self,
+        dialect: "Dialect",
+        scope: Scope,
+        catalog: Reader,
+        request: Request,
+        route: Route,
+        params: Mapping[str, str],
+    ) -> None:
+        self.dialect, self.scope, self.catalog = dialect, scope, catalog
+        self.request, self.route, self.params = request, route, params
+
+    def json(self) -> Any:
+        return jsontext.parse_request(self.request.body)
+
+    def query(self, wire: type[W]) -> W:
+        if not self.request.query_string:
+            return wire()
+        given = {name: value for name, value in self.request.query.items() if value}
+        faults = ((name, jsontext.text_fault(name + value)) for name, value in given.items())
+        if problems := [
+            Problem((name.replace("\0", ""),), fault) for name, fault in faults if fault
+        ]:
+            raise Invalid(problems)
+        return RequestDecoder().decode(wire, given)
+
+    def decoder(self) -> RequestDecoder:
+        return RequestDecoder(self.dialect.coerces)
+
+    def decode(
+        self, wire: type[W], raw: Any, base: W | None = None, path: Path = (), whole: bool = False
+    ) -> W:
+        return self.decoder().decode(wire, raw, base, path, whole)
+
+    def reply(self, payload: object = None, headers: Iterable[tuple[str, str]] = ()) -> Reply:
+        body = b"" if payload is None else self.dialect.encode(payload)
+        return Reply(self.route.status, body, tuple(headers))
+
+    async def find_product(self, text: str) -> Product | None:
+        ids = self.dialect.ids
+        if number := ids.number("product", text):
+            return await self.catalog.product(number)
+        if isinstance(ids, TextIds):
+            return await self.catalog.product_by_ref("product", ids.namespace, text)
+        return await self.catalog.product_by_handle(text) if self.dialect.takes_handles else None
+
+    async def product(self) -> Product:
+        """The one that the path's {product} names."""
+        if product := await self.find_product(self.params["product"]):
+            return product
+        raise NotFound("product")
+
+    def variant_in(self, product: Product, text: str) -> Variant | None:
+        if number := self.dialect.ids.number("variant", text):
+            return product.by_id.get(number)
+        return next((v for v in product.variants if v.refs.get(self.dialect.name) == text), None)
+
+    async def find_owner(self, text: str) -> Product | None:
+        """The product of the variant with this id."""
+        if number := self.dialect.ids.number("variant", text):
+            return await self.catalog.product_of(number)
+        return await self.catalog.product_by_ref("variant", self.dialect.name, text)
+
+    async def variant(self) -> tuple[Product, Variant]:
+        """The one that the path's {variant} names, within {product} if the path has one."""
+        text = self.params["variant"]
+        product = await (self.product() if "product" in self.params else self.find_owner(text))
+        if product and (variant := self.variant_in(product, text)):
+            return product, variant
+        raise NotFound("variant")
+
+    def show(self, product: Product, variant: Variant) -> Any:
+        return self.dialect.mapping.show_variant(product, variant, self.scope)
+
+    def show_product(self, product: Product) -> Any:
+        return self.dialect.mapping.show_product(product, self.scope)
+
+    def new_variant(self, product: Product, sent: Wire) -> Variant:
+        variant = self.dialect.mapping.read_variant(sent, self.scope)
+        return replace(variant, values=unfolded(variant.values, len(product.options)))
+
+    def merged_variant(self, variant: Variant, shown: Wire, sent: Wire) -> Variant:
+        """The variant with just what differs between the dialect's view and the request."""
+        read, scope = self.dialect.mapping.read_variant, self.scope
+        return self.dialect.merger(scope).variant(variant, read(shown, scope), read(sent, scope))
+
+    def merged_product(self, product: Product, shown: Wire, sent: Wire) -> Product:
+        read, scope = self.dialect.mapping.read_product, self.scope
+        return self.dialect.merger(scope).product(product, read(shown, scope), read(sent, scope))
+
+    @property
+    def transaction(self) -> Transaction:
+        assert isinstance(self.catalog, Transaction), "only a write has a transaction"
+        return self.catalog
+
+    async def save(self, product: Product) -> Product:
+        return await self.transaction.save(product, self.dialect.rules)
+
+    async def save_variants(self, product: Product, variants: Iterable[Variant]) -> Product:
+        changed = product.with_variants(variants)
+        return await self.save(changed if self.dialect.ties_positions else moved(changed, product))
+
+    async def save_variant(self, product: Product, variant: Variant) -> Any:
+        """Adds or replaces one variant, and shows it as it was saved."""
+        saved = await self.save_variants(product, [variant])
+        if variant.id not in saved.by_id:
+            variant = next(v for v in saved.variants if v.id not in product.by_id)
+        return self.show(saved, saved.by_id[variant.id])

@@ -1,0 +1,163 @@
+"""A platform's API from the caller's side. A dialect's `client.py` says where it differs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from textwrap import shorten
+from typing import TYPE_CHECKING, Any, ClassVar
+from urllib.parse import quote
+
+import httpx
+
+from core.errors import Unavailable
+from core.model import Product, Settings, Variant
+from dialects.bodies import differences
+from dialects.fields import Wire
+from dialects.format import Scope
+from dialects.remote import Remote, retry_after
+
+if TYPE_CHECKING:
+    from dialects.dialect import Dialect
+
+
+@dataclass(frozen=True)
+class Write:
+    """One request of a push.
+
+    One that is `once` must not be repeated blindly. One that is `guarded` is a compare-and-set.
+    """
+
+    method: str
+    path: str
+    body: object
+    summary: str
+    once: bool = False
+    guarded: bool = False
+
+
+class Client:
+    products_path: ClassVar[str] = "/products"
+    product_path: ClassVar[str] = "/products/{product}"
+    variants_path: ClassVar[str] = "/products/{product}/variants"
+    variant_path: ClassVar[str] = "/products/{product}/variants/{variant}"
+    update_method: ClassVar[str] = "PATCH"
+    first_page: ClassVar[str] = ""
+    most_inline_variants: ClassVar[int | None] = None
+    caveat: ClassVar[str | None] = None
+
+    def __init__(self, remote: Remote) -> None:
+        self.remote, self.dialect = remote, remote.dialect
+
+    @staticmethod
+    def credentials(dialect: "Dialect", key: str) -> dict[str, str]:
+        return dialect.key_headers[0].spell(key)
+
+    @staticmethod
+    def pause(response: httpx.Response) -> float | None:
+        """How long the platform asks a client to wait, in seconds."""
+        return retry_after(response)
+
+    @staticmethod
+    def asks_to_wait(response: httpx.Response) -> bool:
+        return response.status_code == 429
+
+    @classmethod
+    def path(
+        cls, template: str, dialect: "Dialect", product: Product, variant: Variant | None = None
+    ) -> str:
+        ids = {"product": dialect.ids.of("product", product)}
+        if variant:
+            ids["variant"] = dialect.ids.of("variant", variant)
+        return template.format(**{kind: quote(str(each), safe="") for kind, each in ids.items()})
+
+    def settings(self) -> Settings | None:
+        """The shop's language and currency, if the platform tells them."""
+        return None
+
+    def pages(self) -> Iterator[list[Any]]:
+        """Every product, as the platform sent it."""
+        path: str | None = self.products_path + self.first_page
+        number, previous = 1, None
+        while path and (response := self.fetch_page(path)):
+            body = self.remote.json(response)
+            records, single, *_ = self.dialect.unwrap(body)
+            if single:
+                raise Unavailable(f"{response.url.path} did not answer with a list of products")
+            if records and records == previous:
+                raise Unavailable(f"{response.url.path} gives the same page again and again")
+            if not records:
+                return
+            yield records
+            path = self.next_page(response, body, number)
+            number, previous = number + 1, records
+
+    def fetch_page(self, path: str) -> httpx.Response | None:
+        return self.remote.send("GET", path)
+
+    def next_page(self, response: httpx.Response, body: Any, number: int) -> str | None:
+        """The path or URL of what follows page `number`. The default takes one page as all."""
+        return None
+
+    def sendable(self, product: Product, language: str) -> Product:
+        """The product without what this particular shop would refuse."""
+        return product
+
+    def create(self, record: dict[str, Any]) -> Write:
+        return Write("POST", self.products_path, self.dialect.request(record, True), "create", True)
+
+    def updates(self, have: Product, want: Product, scope: Scope) -> Iterator[Write]:
+        """The writes that turn one into the other. Variants with ids of their own are new."""
+        dialect, show = self.dialect, self.dialect.mapping
+        changes = differences(show.show_product(have, scope), show.show_product(want, scope))
+        changes.pop(dialect.names.name_for("variants"), None)
+        if changes:
+            body = self.product_update(have, changes)
+            path = self.path(self.product_path, dialect, have)
+            yield Write(self.update_method, path, body, f"set {', '.join(changes)}")
+        yield from self.variant_updates(have, want, scope)
+        for variant in want.variants:
+            if variant.id not in have.by_id:
+                record = dialect.creation(show.show_variant(want, variant, scope))
+                path, body = (
+                    self.path(self.variants_path, dialect, have),
+                    dialect.request(record, False),
+                )
+                yield Write("POST", path, body, f"add {_label(variant)}", once=True)
+
+    def variant_updates(self, have: Product, want: Product, scope: Scope) -> Iterator[Write]:
+        show = self.dialect.mapping.show_variant
+        for variant in want.variants if self.dialect.shows_variant(have) else ():
+            if old := have.by_id.get(variant.id):
+                before = show(have, old, scope)
+                if changes := differences(before, show(want, variant, scope)):
+                    path = self.path(self.variant_path, self.dialect, have, old)
+                    summary = f"{_label(variant)}: {_summary(before, changes)}"
+                    yield self.variant_update(path, before, changes, summary)
+
+    def product_update(self, have: Product, changes: dict[str, Any]) -> object:
+        return self.dialect.request(changes, True)
+
+    def variant_update(self, path: str, have: Any, changes: dict[str, Any], summary: str) -> Write:
+        return Write(self.update_method, path, self.dialect.request(changes, False), summary)
+
+
+def _label(variant: Variant) -> str:
+    words: Sequence[str] = [next(iter(value.values()), "") for value in variant.values]
+    return " / ".join(words) or variant.sku or "the variant"
+
+
+def _summary(have: Wire, changes: dict[str, Any]) -> str:
+    old = dict(zip(have.__struct_encode_fields__, have.__struct_fields__, strict=True))
+
+    def change(name: str, new: object) -> str:
+        was = getattr(have, old[name])
+        if isinstance(was, Wire) and isinstance(new, dict):
+            return _summary(was, new)
+        if isinstance(new, list | dict):
+            return name
+        return f"{name} {_short(was)} -> {_short(new)}"
+
+    return ", ".join(change(name, new) for name, new in changes.items())
+
+
+def _short(value: object) -> str:
+    return "none" if value in (None, "") else shorten(str(value), 40, placeholder="...")

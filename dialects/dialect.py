@@ -1,0 +1,199 @@
+"""The Dialect interface: a platform as a small class of tables, flags and modules."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import msgspec
+from msgspec.structs import replace
+
+from core.errors import CatalogError, Invalid, Problem
+from core.model import Product, Settings, Variant, provisional_id
+from core.rules import Rules
+from core.settle import settled, without_placeholder_option
+from dialects import jsontext
+from dialects.access import Allowance, Idempotency, KeyHeader, Usage
+from dialects.bodies import request_body
+from dialects.client import Client
+from dialects.documents import read_document
+from dialects.fields import Wire
+from dialects.format import Document, Follow, Format, Loss, Scope, Shape
+from dialects.http import Api, Refusal, Reply, Request
+from dialects.ids import Ids, TextIds
+from dialects.kinds import Schema
+from dialects.textfiles import as_utf8
+
+
+class WireMapping(Protocol):
+    """A dialect's `mapping.py`: pure functions between its payloads and the core."""
+
+    def show_variant(self, product: Product, variant: Variant, scope: Scope, /) -> Any: ...
+    def show_product(self, product: Product, scope: Scope, /) -> Any: ...
+    def read_variant(self, payload: Any, scope: Scope, /) -> Variant: ...
+    def read_product(self, payload: Any, scope: Scope, /) -> Product: ...
+
+
+class ErrorMapping(Protocol):
+    """A dialect's `errors.py`. `parse` gives None for what is not its envelope."""
+
+    @property
+    def SCHEMA(self) -> Schema: ...  # noqa: N802
+    def render(self, error: CatalogError, /) -> Refusal: ...
+    def parse(self, body: Any, status: int | None, /) -> CatalogError | None: ...
+
+
+class Contents(NamedTuple):
+    """What an envelope holds. `shape` is given where the envelope settles it."""
+
+    records: list[Any]
+    single: bool
+    shape: Shape | None = None
+    rest: Mapping[str, Any] = {}
+
+
+class NoOptions(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    pass
+
+
+class Dialect(Format):
+    product_wire: ClassVar[type[Wire]]
+    variant_wire: ClassVar[type[Wire]]
+    mapping: WireMapping
+    errors: ErrorMapping
+    api: ClassVar[Api]
+    key_headers: ClassVar[tuple[KeyHeader, ...]]
+    client: ClassVar[type[Client]] = Client
+
+    options: ClassVar[type[msgspec.Struct]] = NoOptions
+    ids: ClassVar[Ids] = Ids()
+    rules: ClassVar[Rules] = Rules()
+    allowance: ClassVar[Allowance] = Allowance(requests=600, seconds=60)
+    idempotency: ClassVar[Idempotency | None] = None
+    parent_field: ClassVar[str | None] = None
+    """The attribute in which a variant names its product."""
+    coerces: ClassVar[bool] = True
+    """Whether a request may give numbers as strings, and the other way round."""
+    takes_handles: ClassVar[bool] = False
+    ties_positions: ClassVar[bool] = False
+    shows_placeholder: ClassVar[bool] = False
+    """Whether a product without options appears with one variant called "Default Title"."""
+
+    # Serving
+
+    def base_path(self, options: Any) -> str:
+        """From the mount to the point where resource paths begin."""
+        return self.api.bases[0]
+
+    def intercept(self, request: Request) -> Reply | None:
+        """An answer for a path that no route takes, given before the key is looked at."""
+        return None
+
+    def admit(self, request: Request, params: Mapping[str, str], scope: Scope) -> None:
+        """Raises if the platform would turn away this authenticated request."""
+
+    def shows_variant(self, product: Product) -> bool:
+        """Whether this product's variants are resources of their own."""
+        return True
+
+    def reply_headers(self, scope: Scope) -> Mapping[str, str]:
+        return {}
+
+    def rate_headers(self, usage: Usage) -> Mapping[str, str]:
+        return {}
+
+    def encode(self, payload: object) -> bytes:
+        return jsontext.encode_strings(payload)
+
+    def refusal(self, error: CatalogError) -> Refusal:
+        """The error in this platform's envelope, under its names for the fields."""
+        if isinstance(error, Invalid) and any(problem.canonical for problem in error.problems):
+            error = Invalid([self._named(problem) for problem in error.problems], error.detail)
+        return self.errors.render(error)
+
+    def refuse(self, error: CatalogError) -> Reply:
+        status, body, headers, media_type = self.refusal(error)
+        return Reply(status, self.encode(body), headers, media_type)
+
+    def _named(self, problem: Problem) -> Problem:
+        if not problem.canonical:
+            return problem
+        name = self.names.name_for(problem.field)
+        return replace(problem, path=tuple(name.split(".")), canonical=False)
+
+    @property
+    def contract(self) -> Traversable:
+        return files(type(self).__module__) / "contract.yaml"
+
+    # Documents
+
+    def unwrap(self, payload: Any) -> Contents:
+        """The records in a reply. The default knows bare records and bare lists."""
+        return Contents(payload, False) if isinstance(payload, list) else Contents([payload], True)
+
+    def wrap(self, shown: Sequence[Any], shape: Shape) -> object:
+        return shown[0] if shape.single else list(shown)
+
+    def lone_wire(self, raw: Mapping[str, Any]) -> type[Wire]:
+        """The payload type of a record that is not a product."""
+        return self.variant_wire
+
+    def variant_records(self, raw: Mapping[str, Any], whole: bool) -> Sequence[Any]:
+        """The raw variants in a raw record, in the order in which the mapping reads them."""
+        return raw.get(self.names.name_for("variants")) or () if whole else (raw,)
+
+    def reading_losses(self, shown: Sequence[Any], product: Product) -> Iterator[Loss]:
+        """What the core cannot hold of these records, or had to assume."""
+        return iter(())
+
+    def scope(self, settings: Settings, follow: Follow = "docs", mark: str | None = None) -> Scope:
+        return Scope(settings, follow, self.options())
+
+    def read(self, data: bytes, scope: Scope) -> Document:
+        return read_document(self, jsontext.parse(as_utf8(data)), scope)
+
+    def show(self, product: Product, whole: bool, scope: Scope) -> Sequence[Any]:
+        if whole:
+            return [self.mapping.show_product(product, scope)]
+        show = self.mapping.show_variant
+        return [show(product, variant, scope) for variant in product.variants]
+
+    def read_back(self, shown: Sequence[Any], whole: bool, scope: Scope) -> Product:
+        product = (
+            self.mapping.read_product(shown[0], scope) if whole else self.read_lone(shown, scope)
+        )
+        if self.shows_placeholder:
+            product = without_placeholder_option(product, scope.language)
+        return settled(product, scope.settings)
+
+    def read_lone(self, shown: Sequence[Any], scope: Scope) -> Product:
+        """Variants of one product, in a stand-in for it."""
+        parent, read = self.parent_of(shown[0]), self.mapping.read_variant
+        if isinstance(self.ids, TextIds):
+            number, refs = self.ids.read("product", parent)
+        else:
+            number, refs = parent or provisional_id(), {}
+        return Product(id=number, refs=refs, variants=tuple([read(each, scope) for each in shown]))
+
+    def parent_of(self, shown: Wire) -> Any:
+        return getattr(shown, self.parent_field, None) if self.parent_field else None
+
+    def dump(self, shown: Sequence[Any], shape: Shape, scope: Scope) -> bytes:
+        return self.encode(self.wrap(shown, shape))
+
+    def dump_error(self, error: CatalogError) -> bytes:
+        return self.refuse(error).body
+
+    # Creating
+
+    def creation(self, shown: Wire) -> dict[str, Any]:
+        """The record of a request that creates what was shown."""
+        return request_body(shown)
+
+    def request(self, record: dict[str, Any], whole: bool) -> object:
+        """A record in the envelope that requests have."""
+        return record
+
+    def cautions(self, shown: Wire) -> Iterable[Problem]:
+        """What the live platform is known to refuse in a variant, beyond the declared bounds."""
+        return ()

@@ -1,0 +1,113 @@
+"""Payloads are declared once, as Structs. Decoding, validation and OpenAPI all read that.
+
+class Variant(Wire):
+    id: Annotated[int | None, Identifier(), SERVER] = None
+    sku: Annotated[str | None, String(max=50)] = None
+    visible: bool = True
+"""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
+
+import msgspec
+from msgspec import UNSET, UnsetType
+
+from dialects.kinds import Boolean, Integer, Kind, Opaque, String
+
+
+class Marker(Enum):
+    REQUIRED = auto()
+    NOT_NULL = auto()
+    SERVER = auto()
+    COMPUTED = auto()
+    CREATE_ONLY = auto()
+    WRITE_ONLY = auto()
+
+
+REQUIRED = Marker.REQUIRED
+"""A request that creates the record must give it, and not as null."""
+NOT_NULL = Marker.NOT_NULL
+"""Null in a reply at times, but not to be set to null."""
+SERVER = Marker.SERVER
+"""Set by the platform: read from documents, ignored in requests."""
+COMPUTED = Marker.COMPUTED
+"""Follows from other fields: ignored everywhere."""
+CREATE_ONLY = Marker.CREATE_ONLY
+"""Kept when a request creates the record, ignored afterwards."""
+WRITE_ONLY = Marker.WRITE_ONLY
+"""An instruction, which is never part of a reply."""
+
+
+class Wire(msgspec.Struct, gc=False):
+    """A platform's payload. Every field has a default."""
+
+    @classmethod
+    def prepare(cls, raw: dict[str, Any]) -> dict[str, Any]:
+        """Rewrites other spellings of a payload into the declared one, on a copy."""
+        return raw
+
+
+@dataclass(frozen=True)
+class Nested:
+    wire: type[Wire]
+
+
+@dataclass(frozen=True)
+class Many:
+    """A list. Without `item`, the kind of its items follows from the annotation."""
+
+    item: "Kind | Nested | None" = None
+    min: int | None = None
+    max: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    attribute: str
+    name: str
+    kind: Kind | Nested | Many
+    default: Any
+    shows_null: bool
+    markers: frozenset[Marker]
+
+    @property
+    def takes_null(self) -> bool:
+        return self.shows_null and not self.markers & {REQUIRED, NOT_NULL}
+
+    @property
+    def writable(self) -> bool:
+        return not self.markers & {SERVER, COMPUTED}
+
+    @property
+    def always_shown(self) -> bool:
+        return self.default is not UNSET
+
+
+@cache
+def fields_of(wire: type[Wire]) -> dict[str, Field]:
+    """By name on the wire."""
+    hints, blank = get_type_hints(wire, include_extras=True), wire()
+    names = zip(wire.__struct_fields__, wire.__struct_encode_fields__, strict=True)
+    return {name: _field(attr, name, hints[attr], getattr(blank, attr)) for attr, name in names}
+
+
+def _field(attribute: str, name: str, hint: Any, default: Any) -> Field:
+    hint, *notes = get_args(hint) if get_origin(hint) is Annotated else (hint,)
+    members = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+    main = next(member for member in members if member not in (NoneType, UnsetType))
+    declared = [note for note in notes if isinstance(note, Kind | Many)]
+    kind = declared[-1] if declared else Many() if get_origin(main) is list else _kind_of(main)
+    if isinstance(kind, Many) and kind.item is None:
+        kind = Many(_kind_of(get_args(main)[0]), kind.min, kind.max)
+    markers = frozenset(note for note in notes if isinstance(note, Marker))
+    return Field(attribute, name, kind, default, NoneType in members, markers)
+
+
+def _kind_of(hint: Any) -> Kind | Nested:
+    if isinstance(hint, type) and issubclass(hint, Wire):
+        return Nested(hint)
+    plain: dict[object, Kind] = {str: String(), bool: Boolean(), int: Integer(), dict: Opaque()}
+    return plain[get_origin(hint) or hint]

@@ -1,0 +1,172 @@
+"""A Format is anything a catalog can be read from and written to: a dialect, a sheet, a backup."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, ClassVar, Literal
+
+from msgspec import Struct
+
+from core.errors import CatalogError, Invalid
+from core.merge import Mentions, Merger
+from core.model import Id, Product, Settings, Variant
+
+Follow = Literal["docs", "live"]
+LossKind = Literal["dropped", "rounded", "joined", "assumed", "unresolved", "refused"]
+
+
+class Loss(Struct, frozen=True, gc=False):
+    """Something that did not carry over. `field` is named as in the source."""
+
+    record: str
+    field: str
+    kind: LossKind
+    value: Any
+    reason: str
+
+
+class Scope:
+    """All that a mapping knows besides the record. `options` are the dialect's own settings."""
+
+    __slots__ = ("currency", "decimal_mark", "follow", "language", "options", "settings")
+
+    def __init__(
+        self,
+        settings: Settings,
+        follow: Follow = "docs",
+        options: Any = None,
+        decimal_mark: str | None = None,
+    ) -> None:
+        self.settings, self.follow, self.options = settings, follow, options
+        self.language, self.currency = settings.language, settings.default_currency
+        self.decimal_mark = decimal_mark
+
+
+class Shape(Enum):
+    VARIANT = "variant"
+    VARIANTS = "variants"
+    BATCH = "batch"
+    PRODUCT = "product"
+    PRODUCTS = "products"
+    ERROR = "error"
+
+    @property
+    def whole(self) -> bool:
+        """Whether products are given, and not only some of their variants."""
+        return self in (Shape.PRODUCT, Shape.PRODUCTS)
+
+    @property
+    def single(self) -> bool:
+        return self in (Shape.PRODUCT, Shape.VARIANT)
+
+
+class Ledger(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """What a backup holds besides products, so that no id is given out again."""
+
+    settings: Settings
+    last_id: Id = 0
+    retired: dict[str, list[Id]] = {}
+
+
+@dataclass
+class Document:
+    """What a file held. Variants that came without products are held by bare stand-ins."""
+
+    shape: Shape
+    products: list[Product] = field(default_factory=list)
+    losses: list[Loss] = field(default_factory=list)
+    mentions: Mentions | None = None
+    error: CatalogError | None = None
+    ledger: Ledger | None = None
+
+
+class Names(Struct, frozen=True):
+    """A format's names for core fields, where they differ. Of several, the main one is first."""
+
+    product: Mapping[str, str | tuple[str, ...]] = {}
+    variant: Mapping[str, str | tuple[str, ...]] = {}
+
+    def all_for(self, kind: str, fact: str) -> tuple[str, ...]:
+        table = self.product if kind == "product" else self.variant
+        names = table.get(fact, fact.removeprefix("slots."))
+        return (names,) if isinstance(names, str) else names
+
+    def name_for(self, fact: str) -> str:
+        return self.all_for("variant" if fact in self.variant else "product", fact)[0]
+
+    def fact_for(self, name: str) -> str:
+        for kind, table in (("variant", self.variant), ("product", self.product)):
+            for fact in table:
+                if name in self.all_for(kind, fact):
+                    return fact
+        return name
+
+
+def kind_of(record: Product | Variant) -> str:
+    return "product" if isinstance(record, Product) else "variant"
+
+
+class Format(ABC):
+    name: ClassVar[str]
+    title: ClassVar[str]
+    media_type: ClassVar[str] = "application/json"
+    names: ClassVar[Names] = Names()
+    has_currency: ClassVar[bool] = False
+    multilingual: ClassVar[bool] = False
+    lists_prices: ClassVar[bool] = False
+    nests_variants: ClassVar[bool] = False
+    """Whether a product's variants must be written together even without the product."""
+    only_products: ClassVar[bool] = False
+    needs_ids: ClassVar[bool] = True
+    remarks: ClassVar[Mapping[str, str]] = {}
+    """Advice to add when a core field is lost here."""
+
+    @abstractmethod
+    def read(self, data: bytes, scope: Scope) -> Document: ...
+
+    @abstractmethod
+    def show(self, product: Product, whole: bool, scope: Scope) -> Sequence[Any]:
+        """The records that stand for the product or, unless `whole`, for its variants."""
+
+    @abstractmethod
+    def read_back(self, shown: Sequence[Any], whole: bool, scope: Scope) -> Product: ...
+
+    @abstractmethod
+    def dump(self, shown: Sequence[Any], shape: Shape, scope: Scope) -> bytes: ...
+
+    def likelihood(self, data: bytes) -> int:
+        """For formats that are not JSON: how much of the file is known here; 0 for none."""
+        return 0
+
+    def scope(self, settings: Settings, follow: Follow = "docs", mark: str | None = None) -> Scope:
+        return Scope(settings, follow, decimal_mark=mark)
+
+    def reflect(self, product: Product, whole: bool, scope: Scope) -> Product:
+        """What is left of a product after a trip through this format."""
+        return self.read_back(self.show(product, whole, scope), whole, scope)
+
+    def merger(
+        self, scope: Scope, mentions: Mentions | None = None, removes: bool = True
+    ) -> Merger:
+        return Merger(scope.settings, self.name, self.lists_prices, mentions, removes)
+
+    def field_name(self, record: Product | Variant, fact: str) -> str:
+        return self.names.all_for(kind_of(record), fact)[0]
+
+    def field_value(self, record: Product | Variant, fact: str, value: Any) -> Any:
+        """A core value in this format's units."""
+        return value
+
+    def dump_error(self, error: CatalogError) -> bytes:
+        raise Invalid(detail=f"an error cannot be written as {self.name}")
+
+    def describe(self, record: Product | Variant) -> str:
+        """The record as its owner would look for it in the source."""
+        kind = kind_of(record)
+        if known := record.refs.get(self.name) or (record.id > 0 and record.id):
+            return f"{kind} {known}"
+        if isinstance(record, Product):
+            return f"product {record.handle or next(iter(record.name.values()), '')}".strip()
+        words = (next(iter(value.values()), "") for value in record.values)
+        return f"variant {record.sku or ' / '.join(words) or f'#{record.position + 1}'}"
