@@ -1,0 +1,103 @@
+"""Tiendanube, also called Nuvemshop."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from msgspec import Struct
+
+from core.errors import Malformed, Problem, Unauthorized
+from core.model import Product, Variant
+from core.rules import Rules
+from dialects.access import Allowance, KeyHeader, Usage
+from dialects.dialect import Dialect
+from dialects.fields import Wire
+from dialects.format import Loss, Names, Scope
+from dialects.http import Request
+from dialects.tiendanube import errors, mapping, routes, wire
+from dialects.tiendanube.client import TiendanubeClient
+
+
+class Options(Struct, frozen=True, forbid_unknown_fields=True):
+    store_id: int | None = None
+
+
+class Tiendanube(Dialect):
+    name = mapping.NAME
+    title = "Tiendanube"
+    product_wire = wire.Product
+    variant_wire = wire.Variant
+    mapping = mapping
+    errors = errors
+    api = routes.api
+    client = TiendanubeClient
+    options = Options
+    key_headers = (KeyHeader("Authentication", "bearer"), KeyHeader("Authorization", "Bearer"))
+    rules = Rules(unique_values=True, keeps_last_variant=True, max_variants=wire.MAX_VARIANTS)
+    allowance = Allowance(requests=40, seconds=20, leaky=True)
+    parent_field = "product_id"
+    multilingual = True
+    names = Names(
+        product={"active": "published", "options": "attributes"},
+        variant={
+            "amount": ("price", "promotional_price"),
+            "compare_at": ("price", "promotional_price"),
+            "active": "visible",
+            "grams": "weight",
+            "length": "depth",
+            "image": "image_id",
+        },
+    )
+
+    def base_path(self, options: Options) -> str:
+        return f"/v1/{options.store_id or 1}"
+
+    def admit(self, request: Request, params: Mapping[str, str], scope: Scope) -> None:
+        store_id = scope.options.store_id
+        if store_id and params.get("store_id", str(store_id)) != str(store_id):
+            raise Unauthorized
+        if scope.follow == "live":
+            if not request.headers.get("user-agent"):
+                raise Malformed("The User-Agent header is required")
+            request.require_json()
+
+    def reply_headers(self, scope: Scope) -> Mapping[str, str]:
+        return {"x-main-language": scope.language}
+
+    def rate_headers(self, usage: Usage) -> Mapping[str, str]:
+        return {
+            "x-rate-limit-limit": str(usage.allowance.requests),
+            "x-rate-limit-remaining": str(usage.remaining),
+            "x-rate-limit-reset": str(math.ceil(usage.reset * 1000)),
+        }
+
+    def field_name(self, record: Product | Variant, fact: str) -> str:
+        if fact == "amount" and isinstance(record, Variant) and record.price.compare_at is not None:
+            return "promotional_price"
+        return super().field_name(record, fact)
+
+    def field_value(self, record: Product | Variant, fact: str, value: Any) -> Any:
+        return mapping.kilograms(value) if fact == "grams" else value
+
+    def reading_losses(self, shown: Sequence[Any], product: Product) -> Iterator[Loss]:
+        payloads = shown[0].variants if isinstance(shown[0], wire.Product) else shown
+        for payload, variant in zip(payloads, product.variants, strict=True):
+            if len(payload.inventory_levels) > 1:
+                levels = {
+                    level.location_id or "": level.stock for level in payload.inventory_levels
+                }
+                reason = "the stock of several locations is summed"
+                yield Loss(self.describe(variant), "inventory_levels", "joined", levels, reason)
+
+    def cautions(self, shown: Wire) -> Iterator[Problem]:
+        if isinstance(shown, wire.Variant) and len(shown.values) > wire.MAX_ATTRIBUTES:
+            yield Problem(("values",), "too_many", wire.MAX_ATTRIBUTES, shown.values)
+
+    def creation(self, shown: Wire) -> dict[str, Any]:
+        """Images and categories get new ids in another shop, so nothing may point at them."""
+        record = super().creation(shown)
+        record.pop("categories", None)
+        for variant in record.get("variants", [record]):
+            variant.pop("image_id", None)
+        texts = ("description", "handle", "seo_title", "seo_description")
+        return {k: v for k, v in record.items() if k not in texts or any(v.values())}

@@ -1,0 +1,199 @@
+from datetime import datetime
+from decimal import Decimal
+
+from core import model
+from core.groups import gallery, image_of
+from core.model import UNPLACED, Text, provisional_id, single_price
+from core.money import rounded, trimmed
+from core.text import join_tags, option_names, pick, split_tags
+from dialects.format import Scope
+from dialects.kinds import moment, spoken
+from dialects.slots import Slot
+from dialects.tiendanube import wire
+
+NAME = "tiendanube"
+LOCATION = "01GATEWAY00000000000000000"
+
+PRODUCT_SLOT = Slot(
+    NAME,
+    wire.Product,
+    ("free_shipping", "requires_shipping", "canonical_url", "video_url", "categories"),
+)
+_IMAGE_SLOT = Slot(
+    NAME, wire.Image, ("alt", "height", "width", "thumbnails_generated", "created_at", "updated_at")
+)
+_ZERO = Decimal(0)
+
+
+def show_variant(product: model.Product, variant: model.Variant, scope: Scope) -> wire.Variant:
+    slot = variant.slots.get(NAME, {})
+    price, promotional = shown_prices(variant)
+    image = image_of(product, variant)
+    unset = _ZERO if scope.follow == "live" else None
+    level, location = slot.get("_level", (variant.id, LOCATION))
+    values = list(variant.values)
+    while values and not values[-1]:
+        values.pop()
+    return wire.Variant(
+        id=variant.id,
+        image_id=image.id if image else None,
+        product_id=product.id,
+        position=product.ranks[variant.id],
+        price=price,
+        compare_at_price=price,
+        promotional_price=promotional,
+        stock_management=variant.stock is not None,
+        stock=variant.stock,
+        weight=_weight(variant.grams, scope),
+        width=_cents(variant.width, unset),
+        height=_cents(variant.height, unset),
+        depth=_cents(variant.length, unset),
+        sku=variant.sku,
+        values=values,
+        barcode=variant.barcode,
+        mpn=variant.mpn,
+        age_group=slot.get("age_group"),
+        gender=slot.get("gender"),
+        created_at=_stamp(variant.created_at),
+        updated_at=_stamp(variant.updated_at),
+        cost=_cents(variant.cost),
+        visible=variant.active,
+        inventory_levels=[wire.InventoryLevel(level, variant.id, location, variant.stock)],
+    )
+
+
+def read_variant(payload: wire.Variant, scope: Scope) -> model.Variant:
+    prices, slot = read_prices(payload.price, payload.promotional_price, scope)
+    if payload.age_group:
+        slot["age_group"] = payload.age_group
+    if payload.gender:
+        slot["gender"] = payload.gender
+    if len(levels := payload.inventory_levels) == 1 and levels[0].location_id not in (
+        None,
+        LOCATION,
+    ):
+        slot["_level"] = [levels[0].id, levels[0].location_id]
+    return model.Variant(
+        id=payload.id or provisional_id(),
+        values=tuple([spoken(value, scope.language) for value in payload.values]),
+        position=payload.position - 1 if payload.position and payload.position > 0 else UNPLACED,
+        active=payload.visible,
+        prices=prices,
+        cost=payload.cost,
+        stock=payload.stock,
+        sku=payload.sku or None,
+        barcode=payload.barcode or None,
+        mpn=payload.mpn or None,
+        grams=None if payload.weight is None else payload.weight * 1000,
+        length=payload.depth,
+        width=payload.width,
+        height=payload.height,
+        image=model.Image(payload.image_id) if payload.image_id else None,
+        slots={NAME: slot} if slot else {},
+        created_at=moment(payload.created_at),
+        updated_at=moment(payload.updated_at),
+    )
+
+
+def shown_prices(variant: model.Variant) -> tuple[Decimal | None, Decimal | None]:
+    """`price` and `promotional_price`. A crossed-out price that is no higher is no promotion."""
+    amount, crossed_out = variant.price.amount, variant.price.compare_at
+    if amount is None:
+        waiting = variant.slots.get(NAME, {}).get("promotional_price")
+        return None, waiting and rounded(Decimal(waiting), 2)
+    if crossed_out is not None and (
+        crossed_out > amount or "_promoted" in variant.slots.get(NAME, ())
+    ):
+        return rounded(crossed_out, 2), rounded(amount, 2)
+    return rounded(amount, 2), None
+
+
+def read_prices(
+    price: Decimal | None, promotional: Decimal | None, scope: Scope
+) -> tuple[tuple[model.Price, ...], dict[str, object]]:
+    """The prices, and what the slot must hold to show this pair again."""
+    if price is None:
+        return (), {} if promotional is None else {"promotional_price": str(promotional)}
+    if promotional is None:
+        return single_price(scope.currency, price), {}
+    slot: dict[str, object] = {} if promotional < price else {"_promoted": True}
+    return single_price(scope.currency, promotional, price), slot
+
+
+def show_product(product: model.Product, scope: Scope) -> wire.Product:
+    languages = list(product.name) or [scope.language]
+    blank = dict.fromkeys(languages, "")
+    handles = PRODUCT_SLOT.get(product.slots, "handle") or {}
+    return wire.Product(
+        id=product.id,
+        name=product.name,
+        description=product.description or blank,
+        handle=dict.fromkeys(languages, product.handle) | handles,
+        attributes=option_names(product.options, languages[0]),
+        published=product.active,
+        seo_title=PRODUCT_SLOT.get(product.slots, "seo_title") or blank,
+        seo_description=PRODUCT_SLOT.get(product.slots, "seo_description") or blank,
+        brand=product.brand,
+        created_at=_stamp(product.created_at),
+        updated_at=_stamp(product.updated_at),
+        variants=[show_variant(product, variant, scope) for variant in product.variants],
+        tags=join_tags(product.tags),
+        images=[
+            wire.Image(
+                image.id, product.id, image.src or "", position, **_IMAGE_SLOT.show(image.slots)
+            )
+            for position, image in enumerate(gallery(product), 1)
+        ],
+        **PRODUCT_SLOT.show(product.slots),
+    )
+
+
+def read_product(payload: wire.Product, scope: Scope) -> model.Product:
+    def said(text: Text | None) -> Text:
+        return {k: words for k, words in spoken(text or {}, scope.language).items() if words}
+
+    handles = said(payload.handle)
+    handle = pick(handles, scope.language)
+    return model.Product(
+        id=payload.id or provisional_id(),
+        name=said(payload.name),
+        handle=handle,
+        description=said(payload.description) or None,
+        active=payload.published,
+        brand=payload.brand or None,
+        tags=split_tags(payload.tags),
+        images=tuple(
+            model.Image(image.id or provisional_id(), image.src, _IMAGE_SLOT.keep(image))
+            for image in payload.images
+            if image.src
+        ),
+        options=tuple(model.Option(said(name)) for name in payload.attributes),
+        variants=tuple([read_variant(variant, scope) for variant in payload.variants]),
+        slots=PRODUCT_SLOT.keep(
+            payload,
+            seo_title=said(payload.seo_title),
+            seo_description=said(payload.seo_description),
+            handle={language: other for language, other in handles.items() if other != handle},
+        ),
+        created_at=moment(payload.created_at),
+        updated_at=moment(payload.updated_at),
+    )
+
+
+def _cents(number: Decimal | None, unset: Decimal | None = None) -> Decimal | None:
+    number = unset if number is None else number
+    return None if number is None else rounded(number, 2)
+
+
+def kilograms(grams: Decimal) -> Decimal:
+    return trimmed(grams / 1000, 2)
+
+
+def _weight(grams: Decimal | None, scope: Scope) -> Decimal | None:
+    if scope.follow == "live":
+        return rounded((grams or _ZERO) / 1000, 3)
+    return None if grams is None else trimmed(grams / 1000, 2, 3)
+
+
+def _stamp(at: datetime | None) -> str | None:
+    return None if at is None else f"{at.isoformat()[:19]}+0000"

@@ -1,0 +1,203 @@
+from decimal import Decimal
+from typing import Annotated, Any
+
+from msgspec import UNSET, UnsetType
+
+from core.model import Text
+from dialects.fields import COMPUTED, REQUIRED, SERVER, Many, Wire
+from dialects.kinds import (
+    MAX_MEASURE,
+    Choice,
+    Clamped,
+    Identifier,
+    IdList,
+    Integer,
+    Kind,
+    Localized,
+    Number,
+    Opaque,
+    Refused,
+    Schema,
+    String,
+    Timestamp,
+)
+from dialects.paging import Since
+
+MAX_VARIANTS = 1000
+MAX_ATTRIBUTES = 3
+
+
+class Translated(Localized):
+    """The platform's PHP shows through: a missing text is null, and no texts at all are []."""
+
+    def parse(self, raw: Any) -> Any:
+        if type(raw) is dict and None in raw.values():
+            raw = {language: "" if words is None else words for language, words in raw.items()}
+        return {} if raw == [] else super().parse(raw)
+
+
+class Category(Kind):
+    """An id in requests, and an object in replies."""
+
+    def parse(self, raw: Any) -> Any:
+        return Opaque().parse(raw) if isinstance(raw, dict) else {"id": Identifier().parse(raw)}
+
+    def schema(self, request: bool) -> Schema:
+        return {"type": ["object", "integer"] if request else "object"}
+
+
+class Alt(Kind):
+    def parse(self, raw: Any) -> Any:
+        if isinstance(raw, str):
+            return [raw]
+        if isinstance(raw, list | dict):
+            return Opaque(type(raw)).parse(raw)
+        raise Refused("localized")
+
+    def schema(self, request: bool) -> Schema:
+        return {"type": ["array", "object"]}
+
+
+Id = Annotated[int | None, Identifier(), SERVER]
+Money = Annotated[Decimal | None, Number()]
+Measure = Annotated[Decimal | None, Number(max=MAX_MEASURE)]
+Code = Annotated[str | None, String(max=255)]
+Stamp = Annotated[str | None, Timestamp(), SERVER]
+Words = Annotated[Text | None, Translated()]
+AgeGroup = Choice("newborn", "infant", "toddler", "kids", "adult", "")
+
+
+class InventoryLevel(Wire):
+    id: Id = None
+    variant_id: Annotated[int | None, COMPUTED] = None
+    location_id: Annotated[str | None, SERVER] = None
+    stock: int | None = None
+
+
+class Variant(Wire):
+    id: Id = None
+    image_id: Annotated[int | None, Identifier()] = None
+    product_id: Id = None
+    position: Annotated[int | None, Integer(min=1)] = None
+    price: Money = None
+    compare_at_price: Annotated[Money, COMPUTED] = None
+    promotional_price: Money = None
+    stock_management: Annotated[bool, COMPUTED] = False
+    stock: int | None = None
+    weight: Measure = None
+    width: Measure = None
+    height: Measure = None
+    depth: Measure = None
+    sku: Code = None
+    values: Annotated[list[Text], Many(Translated())] = []
+    barcode: Code = None
+    mpn: Code = None
+    age_group: Annotated[str | None, AgeGroup] = None
+    gender: Annotated[str | None, Choice("female", "male", "unisex", "")] = None
+    created_at: Stamp = None
+    updated_at: Stamp = None
+    cost: Money = None
+    visible: bool = True
+    inventory_levels: Annotated[list[InventoryLevel], SERVER] = []
+
+    @classmethod
+    def prepare(cls, raw: dict[str, Any]) -> dict[str, Any]:
+        """`stock` decides; without it, it is the total of the levels."""
+        if "stock" in raw or not raw.get("inventory_levels"):
+            return raw
+        try:
+            counts = [
+                Integer().parse(_or_blank(level["stock"])) for level in raw["inventory_levels"]
+            ]
+        except (Refused, KeyError, TypeError):
+            return raw | {"stock": raw["inventory_levels"]}
+        return raw | {"stock": None if None in counts else sum(counts)}
+
+
+def _or_blank(raw: object) -> object:
+    return "" if raw is None else raw
+
+
+class Image(Wire):
+    id: Id = None
+    product_id: Annotated[int | None, COMPUTED] = None
+    src: Annotated[str, String(min=1), REQUIRED] = ""
+    position: Annotated[int | None, COMPUTED] = None
+    alt: Annotated[list[Any] | dict[str, Any], Alt()] = []
+    height: Annotated[int | UnsetType, SERVER] = UNSET
+    width: Annotated[int | UnsetType, SERVER] = UNSET
+    thumbnails_generated: Annotated[int | UnsetType, SERVER] = UNSET
+    created_at: Annotated[str | UnsetType, SERVER] = UNSET
+    updated_at: Annotated[str | UnsetType, SERVER] = UNSET
+
+
+class Product(Wire):
+    id: Id = None
+    name: Annotated[Text, Translated(), REQUIRED] = {}
+    description: Words = None
+    handle: Words = None
+    attributes: Annotated[list[Text], Many(Translated(), max=MAX_ATTRIBUTES)] = []
+    published: bool = True
+    free_shipping: bool = False
+    requires_shipping: bool = True
+    canonical_url: Annotated[str | None, SERVER] = None
+    video_url: str | None = None
+    seo_title: Words = None
+    seo_description: Words = None
+    brand: str | None = None
+    created_at: Stamp = None
+    updated_at: Stamp = None
+    variants: list[Variant] = []
+    tags: str | None = None
+    images: list[Image] = []
+    categories: Annotated[list[dict[str, Any]], Many(Category())] = []
+
+
+class StockChange(Wire):
+    action: Annotated[str, Choice("replace", "variation"), REQUIRED] = ""
+    value: Annotated[int | None, Integer(min=-(2**31))] = None
+    id: Annotated[int | None, Identifier()] = None
+
+
+class VariantStockPrice(Wire):
+    id: Annotated[int, Identifier(), REQUIRED] = 0
+    price: Money = None
+    inventory_levels: list[InventoryLevel] = []
+
+
+class ProductStockPrice(Wire):
+    id: Annotated[int, Identifier(), REQUIRED] = 0
+    variants: Annotated[list[VariantStockPrice], REQUIRED] = []
+
+
+class VariantUpdated(Wire):
+    id: int = 0
+    success: bool = True
+
+
+class ProductUpdated(Wire):
+    id: int = 0
+    variants: list[VariantUpdated] = []
+
+
+class Store(Wire):
+    id: int = 0
+    main_language: str = ""
+    main_currency: str = ""
+
+
+class Fields(Wire):
+    fields: str | None = None
+
+
+class Listing(Since):
+    page: Annotated[int | None, Integer(min=1)] = None
+    per_page: Annotated[int | None, Clamped(min=1, max=200)] = None
+    fields: str | None = None
+
+
+class ProductListing(Listing):
+    ids: Annotated[list[int] | None, IdList()] = None
+    q: str | None = None
+    handle: str | None = None
+    published: bool | None = None
