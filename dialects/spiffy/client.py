@@ -1,0 +1,55 @@
+import json
+from base64 import b64encode
+from typing import TYPE_CHECKING, Any
+
+import httpx
+
+from core.model import Product, now
+from dialects.client import Client, Write
+from dialects.kinds import moment
+from dialects.spiffy import wire
+
+if TYPE_CHECKING:
+    from dialects.dialect import Dialect
+
+
+class SpiffyClient(Client):
+    products_path = "/products.json"
+    product_path = "/products/{product}.json"
+    variants_path = "/products/{product}/variations.json"
+    variant_path = "/products/{product}/variations/{variant}.json"
+    update_method = "PUT"
+    first_page = "?limit=50"
+
+    @staticmethod
+    def credentials(dialect: "Dialect", key: str) -> dict[str, str]:
+        """An API key and password are given as "KEY:PASSWORD"; anything else is a token."""
+        if ":" in key:
+            return {"Authorization": f"Basic {b64encode(key.encode()).decode()}"}
+        return Client.credentials(dialect, key)
+
+    @staticmethod
+    def pause(response: httpx.Response) -> float | None:
+        if (asked := Client.pause(response)) is not None or response.status_code != 429:
+            return asked
+        try:
+            until = moment(json.loads(response.headers["x-ratelimit"])["until"])
+        except (KeyError, TypeError, ValueError):
+            return None
+        return (until - now()).total_seconds() if until else None
+
+    def next_page(self, response: httpx.Response, body: Any, number: int) -> str | None:
+        full = len(body["products"]) >= 50
+        return f"{self.products_path}{self.first_page}&page={number + 1}" if full else None
+
+    def product_update(self, have: Product, changes: dict[str, Any]) -> object:
+        return super().product_update(have, {"id": have.id} | changes)
+
+    def variant_update(
+        self, path: str, have: wire.Variation, changes: dict[str, Any], summary: str
+    ) -> Write:
+        record = {"id": have.id} | changes
+        if "inventory_quantity" in changes:
+            record["old_inventory_quantity"] = have.inventory_quantity
+        body = self.dialect.request(record, False)
+        return Write("PUT", path, body, summary, guarded="inventory_quantity" in changes)

@@ -1,0 +1,77 @@
+"""Spiffy's rules for a variation in a request: its ids, its options and its stock."""
+
+from typing import Any
+
+from msgspec import UNSET
+from msgspec.structs import replace
+
+from core.errors import Conflict, Invalid, Problem
+from core.model import Product, Variant
+from dialects.call import Call
+from dialects.spiffy import mapping, wire
+
+
+def created(call: Call, product: Product, raw: Any) -> Variant:
+    sent = call.decode(wire.Variation, raw)
+    check_options(sent, len(product.options))
+    return call.new_variant(product, with_opening_stock(sent))
+
+
+def with_opening_stock(sent: wire.Variation) -> wire.Variation:
+    if not sent.inventory_quantity_adjustment:
+        return sent
+    quantity = (sent.inventory_quantity or 0) + sent.inventory_quantity_adjustment
+    return replace(sent, inventory_quantity=quantity)
+
+
+def updated(call: Call, product: Product, variant: Variant, raw: Any) -> Variant:
+    shown = call.show(product, variant)
+    decoder = call.decoder()
+    guard = decoder.record(wire.StockGuard, raw)
+    sent = decoder.decode(wire.Variation, raw, shown)
+    _check_id("id", guard.id, variant.id, required=True)
+    _check_id("product_id", guard.product_id, product.id, required="product" not in call.params)
+    if mapping.option_values(sent) != mapping.option_values(shown):
+        check_options(sent, len(product.options))
+    old = guard.old_inventory_quantity if raw.get("inventory_quantity") is not None else None
+    return call.merged_variant(variant, shown, _with_stock(shown, sent, old))
+
+
+def check_options(sent: wire.Variation, options: int) -> None:
+    needed = min(max(options, 1), wire.MAX_OPTIONS)
+    words = [*mapping.option_values(sent), "", "", ""]
+    problems = [
+        Problem((f"option{n}",), "required")
+        if n <= needed
+        else Problem((f"option{n}",), message=f"must be blank, as the product has no option {n}")
+        for n in range(1, wire.MAX_OPTIONS + 1)
+        if bool(words[n - 1].strip()) != (n <= needed)
+    ]
+    if problems:
+        raise Invalid(problems)
+
+
+def _check_id(field: str, given: int | None, actual: int, required: bool) -> None:
+    if given is None and required:
+        raise Invalid([Problem((field,), "required")])
+    if given not in (None, actual):
+        raise Invalid([Problem((field,), "mismatch", "the variation in the URL")])
+
+
+def _with_stock(shown: wire.Variation, sent: wire.Variation, old: int | None) -> wire.Variation:
+    """Compare-and-set, or add. The transaction makes either atomic."""
+    actual, wanted = shown.inventory_quantity or 0, sent.inventory_quantity
+    adjustment = sent.inventory_quantity_adjustment or 0
+    sent = replace(sent, inventory_quantity_adjustment=UNSET)
+    if wanted is None or wanted == (actual if old is None else old):
+        return replace(sent, inventory_quantity=actual + adjustment)
+    if adjustment:
+        message = "can't be combined with a change of inventory_quantity"
+        raise Invalid([Problem(("inventory_quantity_adjustment",), message=message)])
+    if old is None:
+        raise Invalid([Problem(("old_inventory_quantity",), "required")])
+    if old != actual:
+        raise Conflict(f"inventory_quantity has changed: it is {actual}, not {old}")
+    if not shown.inventory_management:
+        return replace(sent, inventory_management=mapping.TRACKED)
+    return sent
