@@ -1,0 +1,92 @@
+"""pretix, the ticket shop."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+from msgspec import Meta, Struct
+
+from core.errors import Forbidden
+from core.model import Product
+from core.rules import Rules
+from dialects.access import Allowance, Idempotency, KeyHeader
+from dialects.dialect import Contents, Dialect
+from dialects.fields import Wire
+from dialects.format import Names, Scope, Shape
+from dialects.http import Reply, Request
+from dialects.pretix import errors, mapping, routes, wire
+from dialects.pretix.client import PretixClient
+
+Slug = Annotated[str, Meta(pattern=r"^[\w.-]+$")]
+
+
+class Options(Struct, frozen=True, forbid_unknown_fields=True):
+    organizer: Slug = "bigevents"
+    event: Slug = "sampleconf"
+
+
+class Pretix(Dialect):
+    name = mapping.NAME
+    title = "pretix"
+    product_wire = wire.Item
+    variant_wire = wire.Variation
+    mapping = mapping
+    errors = errors
+    api = routes.api
+    client = PretixClient
+    options = Options
+    key_headers = (KeyHeader("Authorization", "Token"),)
+    rules = Rules(keeps_last_variant=True)
+    allowance = Allowance(requests=360, seconds=60)
+    idempotency = Idempotency()
+    multilingual = True
+    ties_positions = True
+    remarks = {"stock": "stock lives in quotas there, and a variation sells only once it is in one"}
+    names = Names(
+        product={"base_price": "default_price", "metadata": "meta_data", "variants": "variations"},
+        variant={
+            "values": "value",
+            "amount": "default_price",
+            "inherits_price": "default_price",
+            "compare_at": "original_price",
+            "metadata": "meta_data",
+        },
+    )
+
+    def base_path(self, options: Options) -> str:
+        return f"/api/v1/organizers/{options.organizer}/events/{options.event}"
+
+    def intercept(self, request: Request) -> Reply | None:
+        if request.method not in ("GET", "HEAD") or not self.api.match(f"{request.path}/"):
+            return None
+        location, mark, query = request.url().partition("?")
+        return Reply(301, headers=(("Location", f"{location}/{mark}{query}"),))
+
+    def admit(self, request: Request, params: Mapping[str, str], scope: Scope) -> None:
+        if (params["organizer"], params["event"]) != (scope.options.organizer, scope.options.event):
+            raise Forbidden
+
+    def shows_variant(self, product: Product) -> bool:
+        return mapping.has_variations(product)
+
+    def unwrap(self, payload: Any) -> Contents:
+        if (
+            isinstance(payload, dict)
+            and isinstance(payload.get("results"), list)
+            and "count" in payload
+        ):
+            return Contents(payload["results"], False, rest={"next": payload.get("next")})
+        return super().unwrap(payload)
+
+    def wrap(self, shown: Sequence[Any], shape: Shape) -> object:
+        if shape.single:
+            return shown[0]
+        return {"count": len(shown), "next": None, "previous": None, "results": list(shown)}
+
+    def creation(self, shown: Wire) -> dict[str, Any]:
+        """An admission item is personalized unless the request says otherwise."""
+        record = super().creation(shown)
+        return {"personalized": False} | record if record.get("admission") else record
+
+    def variant_records(self, raw: Mapping[str, Any], whole: bool) -> Sequence[Any]:
+        prices = {key: raw[key] for key in ("default_price", "original_price") if key in raw}
+        return super().variant_records(raw, whole) or [prices]

@@ -1,0 +1,239 @@
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from msgspec.structs import replace
+
+from core.errors import Forbidden, Invalid, NotFound, Problem
+from core.model import Product, Variant
+from core.queries import ProductFilter, Window
+from core.text import joined
+from dialects import paging
+from dialects.call import Call
+from dialects.fields import Wire, fields_of
+from dialects.http import Api, Reply
+from dialects.pretix import mapping, wire
+from dialects.pretix.errors import AtIndexes
+
+W = TypeVar("W", bound=Wire)
+
+api = Api(bases=("/api/v1/organizers/{organizer}/events/{event}",))
+
+ITEM = "/items/{product}/"
+VARIATIONS = f"{ITEM}variations/"
+VARIATION = f"{VARIATIONS}{{variant}}/"
+PAGE_SIZE = 50
+
+_NESTED = ("variations", "addons", "bundles", "program_times")
+_NESTED_REFUSAL = (
+    "Updating add-ons, bundles, program times or variations via PATCH/PUT is not supported. "
+    "Please use the dedicated nested endpoint."
+)
+_NO_VARIATIONS = (
+    "This variation cannot be created because the item does not have variations. Changing a "
+    "product without variations to a product with variations is not allowed."
+)
+_FILTER_VALUES = {"true": True, "1": True, "false": False, "0": False}
+
+
+@api.get("/items/", query=wire.Listing, reply=wire.ItemPage)
+async def list_items(call: Call) -> Reply:
+    query = call.query(wire.Listing)
+    wanted = ProductFilter(
+        on_sale=_FILTER_VALUES.get(query.active.lower()), name=query.search or None
+    )
+    window, page = _page(call, query, await call.catalog.count(wanted))
+    if terms := _ordering(query):
+        order = "position" if terms[0].endswith("position") else "id"
+        window = replace(window, order=order, descending=terms[0].startswith("-"))
+    products = await call.catalog.products(wanted, window)
+    return call.reply(page | {"results": list(map(call.show_product, products))})
+
+
+@api.post("/items/", status=201, body=wire.Item, reply=wire.Item)
+async def create_item(call: Call) -> Reply:
+    raw = _body(call)
+    try:
+        sent = call.decode(wire.Item, raw)
+    except Invalid as error:
+        inline = raw.get("variations") if isinstance(raw, dict) else None
+        raise AtIndexes(error.problems, len(inline) if isinstance(inline, list) else 0) from None
+    if sent.admission and "personalized" not in raw:
+        sent = replace(sent, personalized=True)
+    product = mapping.read_product(_checked(sent, raw), call.scope)
+    return call.reply(call.show_product(await call.save(product)))
+
+
+@api.get(ITEM, reply=wire.Item)
+async def get_item(call: Call) -> Reply:
+    return call.reply(call.show_product(await _item(call)))
+
+
+@api.route("PUT PATCH", ITEM, body=wire.Item, reply=wire.Item)
+async def update_item(call: Call) -> Reply:
+    product, raw = await _item(call), _body(call)
+    shown = call.show_product(product)
+    sent = _edited(call, wire.Item, raw, shown)
+    if raw.keys() & _NESTED:
+        raise Invalid([Problem((), message=_NESTED_REFUSAL)])
+    edited = call.merged_product(product, shown, _checked(sent, raw))
+    if (
+        raw.get("active") is not None
+        and sent.active
+        and not shown.active
+        and (sole := edited.sole_variant)
+    ):
+        edited = edited.with_variants([replace(_priced(sole), active=True)])
+    return call.reply(call.show_product(await call.save(edited)))
+
+
+@api.delete(ITEM, status=204)
+async def delete_item(call: Call) -> Reply:
+    call.transaction.drop(await _item(call))
+    return call.reply()
+
+
+@api.get(VARIATIONS, query=wire.Listing, reply=wire.VariationPage)
+async def list_variations(call: Call) -> Reply:
+    product, query = await _parent(call), call.query(wire.Listing)
+    variants = _ordered(product.variants if mapping.has_variations(product) else (), query)
+    if (active := _FILTER_VALUES.get(query.active.lower())) is not None:
+        variants = [v for v in variants if (v.active and v.price.amount is not None) == active]
+    if part := query.search.strip().casefold():
+        variants = [v for v in variants if part in "\n".join(joined(v.values).values()).casefold()]
+    window, page = _page(call, query, len(variants))
+    return call.reply(
+        page | {"results": [call.show(product, v) for v in paging.cut(variants, window)]}
+    )
+
+
+@api.post(VARIATIONS, status=201, body=wire.Variation, reply=wire.Variation)
+async def create_variation(call: Call) -> Reply:
+    product = await _parent(call)
+    sent = call.decode(wire.Variation, _body(call))
+    if not mapping.has_variations(product):
+        raise Forbidden(_NO_VARIATIONS)
+    variant = call.new_variant(product, replace(sent, price=mapping.item_price(product)))
+    return call.reply(await call.save_variant(product, variant))
+
+
+@api.get(VARIATION, reply=wire.Variation)
+async def get_variation(call: Call) -> Reply:
+    return call.reply(call.show(*await _variation(call)))
+
+
+@api.route("PUT PATCH", VARIATION, body=wire.Variation, reply=wire.Variation)
+async def update_variation(call: Call) -> Reply:
+    (product, variant), raw = await _variation(call), _body(call)
+    shown = call.show(product, variant)
+    sent = _edited(call, wire.Variation, raw, shown)
+    if sent.default_price is None:
+        sent = replace(sent, price=mapping.item_price(product))
+    variant = call.merged_variant(variant, shown, sent)
+    if "active" in raw and sent.active:
+        _priced(variant)
+    elif "active" in raw and shown.default_price != sent.default_price:
+        variant = replace(variant, active=False)
+    return call.reply(await call.save_variant(product, variant))
+
+
+@api.delete(VARIATION, status=204)
+async def delete_variation(call: Call) -> Reply:
+    product, variant = await _variation(call)
+    await call.save(product.without_variant(variant.id))
+    return call.reply()
+
+
+def _body(call: Call) -> Any:
+    call.request.require_json()
+    return call.json() if call.request.body else {}
+
+
+def _edited(call: Call, kind: type[W], raw: Any, shown: W) -> W:
+    """The vendor's page has PUT reset what it leaves out. The real server keeps it."""
+    is_put = call.request.method == "PUT"
+    sent = call.decode(kind, raw, shown, whole=is_put)
+    if not is_put or call.scope.follow == "live":
+        return sent
+    spoken_of, blank = {*kind.prepare(raw), *_NESTED}, kind()
+    omitted = [
+        f.attribute for name, f in fields_of(kind).items() if f.writable and name not in spoken_of
+    ]
+    return replace(sent, **{name: getattr(blank, name) for name in omitted})
+
+
+def _checked(item: wire.Item, raw: dict[str, Any]) -> wire.Item:
+    if "admission" in raw and not item.admission and not raw.get("personalized"):
+        item = replace(item, personalized=False)
+    if item.personalized and not item.admission:
+        raise Invalid(
+            [Problem((), message="Only admission products can currently be personalized.")]
+        )
+    return item
+
+
+def _priced(variant: Variant) -> Variant:
+    if variant.price.amount is None:
+        message = "This has no price in the catalog. Set default_price to make it active."
+        raise Invalid([Problem(("active",), message=message)])
+    return variant
+
+
+def _numeric(call: Call, param: str) -> None:
+    if not call.params[param].lstrip("-").isdecimal():
+        raise NotFound
+
+
+async def _item(call: Call) -> Product:
+    _numeric(call, "product")
+    return await call.product()
+
+
+async def _parent(call: Call) -> Product:
+    try:
+        return await _item(call)
+    except NotFound:
+        if call.scope.follow == "docs":
+            raise Forbidden from None
+        raise
+
+
+async def _variation(call: Call) -> tuple[Product, Variant]:
+    product = await _parent(call)
+    _numeric(call, "variant")
+    variant = call.variant_in(product, call.params["variant"])
+    if variant is None or not mapping.has_variations(product):
+        raise NotFound("variant")
+    return product, variant
+
+
+def _ordering(query: wire.Listing) -> list[str]:
+    terms = (term.strip() for term in query.ordering.split(","))
+    return [term for term in terms if term.removeprefix("-") in ("id", "position")]
+
+
+def _ordered(variants: Sequence[Variant], query: wire.Listing) -> list[Variant]:
+    ordered = list(variants)
+    for term in reversed([*(_ordering(query) or ["id"]), "-id"]):
+        ordered.sort(key=lambda v: getattr(v, term.removeprefix("-")), reverse=term.startswith("-"))
+    return ordered
+
+
+def _page(call: Call, query: wire.Listing, count: int) -> tuple[Window, dict[str, Any]]:
+    size = min(_positive(query.page_size) or PAGE_SIZE, PAGE_SIZE)
+    last = max(paging.last_page(count, size), 1)
+    page = last if query.page == "last" else _positive(query.page)
+    if not page or page > last:
+        raise NotFound(detail="Invalid page.")
+    url = call.request.url
+    return paging.window(page, size), {
+        "count": count,
+        "next": url(page=page + 1) if page < last else None,
+        "previous": url(page=page - 1 if page > 2 else None) if page > 1 else None,
+    }
+
+
+def _positive(text: str) -> int | None:
+    try:
+        return max(int(text), 0) or None
+    except ValueError:
+        return None
