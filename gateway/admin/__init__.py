@@ -1,0 +1,18 @@
+"""The gateway's own routes, under /_gateway, and the console."""
+
+from starlette.routing import BaseRoute
+
+from gateway.admin import browsing, sandbox, service, translating
+from gateway.admin.endpoints import EXCEPTION_HANDLERS
+from gateway.state import State
+
+__all__ = ["EXCEPTION_HANDLERS", "routes"]
+
+
+def routes(state: State) -> list[BaseRoute]:
+    return [
+        *service.ROUTES,
+        *translating.ROUTES,
+        *browsing.ROUTES,
+        *(sandbox.ROUTES if state.sandboxes else ()),
+    ]

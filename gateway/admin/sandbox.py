@@ -1,0 +1,85 @@
+"""The routes that exist only with --sandbox, under /_gateway/catalogs/{name}."""
+
+import io
+
+import msgspec
+from starlette.requests import Request
+from starlette.responses import Response
+
+from core.errors import Malformed
+from gateway.admin.endpoints import body_of, catalog_of, parameters, reply, route
+from gateway.admin.translating import Reading
+from gateway.config import check_settings
+from gateway.serving.sandbox import Fault, Sandbox
+from gateway.state import State
+from gateway.transfer.importing import Importer
+from gateway.translation.inputs import Input
+from gateway.translation.translator import Assumptions
+
+_MOST_FAULTS = 100
+
+
+def _sandbox(state: State, request: Request) -> Sandbox:
+    return state.sandboxes[catalog_of(state, request).name]
+
+
+async def reset(state: State, request: Request) -> Response:
+    catalog, sandbox = catalog_of(state, request), _sandbox(state, request)
+    await catalog.write(lambda transaction: transaction.clear())
+    sandbox.journal.clear()
+    sandbox.faults.clear()
+    for mount in state.mounts_of(catalog.name):
+        if mount.limiter:
+            mount.limiter.reset()
+    return reply({"reset": catalog.name})
+
+
+async def load(state: State, request: Request) -> Response:
+    catalog, asked = catalog_of(state, request), parameters(request, Reading)
+    given = Input(io.BytesIO(await body_of(request)), asked.source)
+    settings = check_settings(
+        Assumptions(asked.language, asked.currency).settings(catalog.settings)
+    )
+    scope = given.format.scope(settings, "docs", asked.decimal_mark)
+    documents = list(given.documents(scope))
+    done = await catalog.write(
+        lambda transaction: Importer(transaction, given.format, scope).run(documents)
+    )
+    return reply({**done.products, "variants": done.variants, "losses": done.losses})
+
+
+async def journal(state: State, request: Request) -> Response:
+    entries = _sandbox(state, request).journal
+    if request.method == "DELETE":
+        entries.clear()
+    return reply(list(entries))
+
+
+async def faults(state: State, request: Request) -> Response:
+    sandbox = _sandbox(state, request)
+    if request.method == "DELETE":
+        sandbox.faults.clear()
+    if request.method != "POST":
+        return reply(sandbox.faults)
+    try:
+        fault = msgspec.json.decode(await body_of(request), type=Fault)
+    except (msgspec.MsgspecError, ValueError, RecursionError) as error:
+        raise Malformed(str(error)) from None
+    mounts = state.mounts_of(request.path_params["name"])
+    if fault.mount not in (
+        None,
+        *(name for m in mounts for name in (m.prefix or "/", m.dialect.name)),
+    ):
+        raise Malformed(f"mount {fault.mount!r} is neither a prefix nor a dialect of this catalog")
+    if len(sandbox.faults) >= _MOST_FAULTS:
+        raise Malformed(f"{_MOST_FAULTS} faults are armed already")
+    sandbox.faults.append(fault)
+    return reply(sandbox.faults, 201)
+
+
+ROUTES = [
+    route("POST", "/catalogs/{name}/reset", reset),
+    route("POST", "/catalogs/{name}/load", load),
+    route("GET DELETE", "/catalogs/{name}/journal", journal),
+    route("GET POST DELETE", "/catalogs/{name}/faults", faults),
+]

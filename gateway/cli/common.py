@@ -1,0 +1,68 @@
+"""What the commands share: options, and one line for each failure."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from core.errors import CatalogError
+from core.storage.engines import StorageError
+from dialects import registry
+from gateway.config import DEFAULT_FILE, Config, ConfigError, load_config
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (CatalogError, ConfigError, StorageError) as error:
+            raise click.ClickException(str(error)) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise click.ClickException(
+                f"{error.filename or 'I/O'}: {error.strerror or error}"
+            ) from None
+
+
+def option(*names: str, **details: Any) -> Callable[[F], F]:
+    """Every option can also come from a VARIANT_GATEWAY_* variable."""
+    variable = names[0].partition("/")[0].removeprefix("--").replace("-", "_").upper()
+    return click.option(*names, envvar=f"VARIANT_GATEWAY_{variable}", **details)
+
+
+def options(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def apply(command: F) -> F:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+FORMATS = click.Choice(sorted(registry.formats()))
+DIALECTS = click.Choice(sorted(registry.dialects()))
+FOLLOW = click.Choice(["docs", "live"])
+
+config_option = option(
+    "--config",
+    type=click.Path(path_type=Path),
+    help=f"A TOML file. [default: ./{DEFAULT_FILE}, if it exists]",
+)
+database_option = option("--database", metavar="URL", help="sqlite:///PATH or postgresql://...")
+
+
+def configured(file: Path | None, **given: Any) -> Config:
+    return load_config(file or (DEFAULT_FILE if DEFAULT_FILE.exists() else None)).overridden(
+        **given
+    )
+
+
+def say(message: str) -> None:
+    """To stderr. Text from files and platforms cannot move the terminal's cursor."""
+    click.echo(
+        "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message), err=True
+    )

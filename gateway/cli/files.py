@@ -1,0 +1,164 @@
+"""translate, import and export."""
+
+import asyncio
+from pathlib import Path
+from typing import IO, Any
+
+import click
+
+from core.catalog import Store, explained_outages
+from core.transaction import Transaction
+from dialects.format import Loss
+from dialects.registry import format_named
+from gateway.cli.common import FOLLOW, FORMATS, option, options, say
+from gateway.cli.database import Place, catalog_options
+from gateway.cli.output import deliver, refuse_losses, reporting
+from gateway.config import check_settings
+from gateway.transfer.exporting import exported
+from gateway.transfer.importing import Imported, Importer
+from gateway.translation.api import JSON, Job
+from gateway.translation.inputs import Input
+from gateway.translation.translator import Assumptions, Mode
+
+PATH = click.Path(path_type=Path, dir_okay=False)
+
+source_option = option("--from", "source", type=FORMATS, help="[default: detected]")
+report_option = option("--report", type=PATH, help="Write every loss to this file, as JSON.")
+loss_options = options(
+    report_option, option("--strict", is_flag=True, help="Fail, and write nothing, on any loss.")
+)
+text_options = options(
+    option("--language", metavar="CODE", help="The language of text that names none, such as es."),
+    option(
+        "--currency", metavar="CODE", help="The currency of prices that name none, such as ARS."
+    ),
+)
+mark_option = option(
+    "--decimal-mark", type=click.Choice([".", ","]), help="For sheets where 1.299 could be either."
+)
+target_options = options(
+    option("--to", "target", type=FORMATS, required=True),
+    option("--output", type=PATH, help="[default: stdout]"),
+    option(
+        "--as",
+        "mode",
+        type=click.Choice(["read", "create"]),
+        default="read",
+        help="As the platform would return it, or as requests that create it.",
+    ),
+    option(
+        "--follow",
+        type=FOLLOW,
+        default="docs",
+        help="Write as the vendor's page or its service does.",
+    ),
+)
+
+
+@click.command()
+@click.argument("file", type=click.File("rb"), default="-")
+@options(source_option, target_options, loss_options, text_options, mark_option)
+@option(
+    "--onto",
+    type=click.File("rb"),
+    help="Apply FILE's edits to this original, which is in the --to format.",
+)
+def translate(
+    file: IO[bytes],
+    source: str | None,
+    target: str,
+    output: Path | None,
+    mode: Mode,
+    report: Path | None,
+    strict: bool,
+    onto: IO[bytes] | None,
+    **assumed: Any,
+) -> None:
+    """Translate FILE (or stdin) to another format, and say what was lost.
+
+    \b
+    Examples:
+      variant-gateway translate products.json --to core --report losses.json
+      variant-gateway translate edited.json --to core --onto original.json
+    """
+    if onto and mode == "create":
+        raise click.UsageError("--onto gives the original back, so it cannot go with --as create")
+    job = Job(file, source, target, mode, Assumptions(**assumed), onto.read() if onto else None)
+    deliver(job.parts(), output, report, strict, indent=job.media_type == JSON)
+
+
+@click.command("import")
+@click.argument("file", type=click.File("rb"))
+@options(source_option, catalog_options, loss_options, text_options, mark_option)
+def import_(
+    file: IO[bytes],
+    source: str | None,
+    config: Path | None,
+    database: str | None,
+    catalog: str,
+    report: Path | None,
+    strict: bool,
+    **assumed: Any,
+) -> None:
+    """Import FILE into a catalog, all or nothing. Importing it again updates.
+
+    \b
+    Examples:
+      variant-gateway import products.csv --currency ARS --language es
+      variant-gateway import --from core backup.json --database sqlite:///restored.db
+    """
+    given, place, assumptions = (
+        Input(file, source),
+        Place(config, database, catalog),
+        Assumptions(**assumed),
+    )
+
+    async def run() -> Imported:
+        async with explained_outages(Store(place.database)) as store:
+            opened = await place.open(store)
+            scope = given.format.scope(
+                check_settings(assumptions.settings(opened.settings)),
+                "docs",
+                assumptions.decimal_mark,
+            )
+            documents = list(given.documents(scope))
+
+            async def write(transaction: Transaction) -> Imported:
+                with reporting(report) as losses:
+                    imported = await Importer(transaction, given.format, scope).run(documents)
+                    losses.add(imported.losses)
+                if strict:
+                    refuse_losses(losses)
+                return imported
+
+            return await opened.write(write)
+
+    say(f"Imported {asyncio.run(run())}.")
+
+
+@click.command()
+@options(target_options, catalog_options, loss_options, text_options)
+def export(
+    target: str,
+    output: Path | None,
+    mode: Mode,
+    config: Path | None,
+    database: str | None,
+    catalog: str,
+    report: Path | None,
+    strict: bool,
+    **assumed: Any,
+) -> None:
+    """Write a catalog in any format. The format core is a complete backup.
+
+    \b
+    Examples:
+      variant-gateway export --to core --output backup.json
+    """
+    place, chosen = Place(config, database, catalog), format_named(target)
+
+    async def run() -> tuple[bytes, list[Loss]]:
+        async with explained_outages(place.existing_store()) as store:
+            return await exported(store, catalog, chosen, mode, Assumptions(**assumed))
+
+    deliver([asyncio.run(run())], output, report, strict, indent=chosen.media_type == JSON)

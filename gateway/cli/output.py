@@ -1,0 +1,84 @@
+"""Output that appears whole or not at all."""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO
+
+import click
+import msgspec
+
+from dialects.format import Loss
+from gateway.cli.common import say
+from gateway.translation.report import Report
+
+
+@contextmanager
+def written(path: Path | None) -> Iterator[IO[bytes]]:
+    """A draft that replaces the file, or goes to stdout, only if the block succeeds."""
+    if path is None or str(path) == "-" or (path.exists() and not path.is_file()):
+        with tempfile.TemporaryFile() as draft:
+            yield draft
+            draft.seek(0)
+            with ExitStack() as stack:
+                to_stdout = path is None or str(path) == "-"
+                shutil.copyfileobj(
+                    draft,
+                    sys.stdout.buffer if to_stdout else stack.enter_context(open(str(path), "wb")),
+                )
+            sys.stdout.buffer.flush()
+        return
+    path = path.resolve()
+    name = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        with name.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, name)
+        name.replace(path)
+    except OSError as error:
+        if error.filename == str(name):
+            error.filename = str(path)
+        raise
+    finally:
+        name.unlink(missing_ok=True)
+
+
+@contextmanager
+def reporting(file: Path | None) -> Iterator[Report]:
+    """Losses go as a table to stderr and, if a file is named, one by one to it."""
+    with ExitStack() as stack:
+        report = Report(stack.enter_context(written(file)) if file else None)
+        yield report
+        report.close()
+    for line in report.lines():
+        say(line)
+
+
+def refuse_losses(report: Report) -> None:
+    if report.total:
+        raise click.ClickException(
+            f"--strict allows no losses, and there are {report.total}; nothing was written"
+        )
+
+
+def deliver(
+    parts: Iterable[tuple[bytes, list[Loss]]],
+    output: Path | None,
+    report_file: Path | None,
+    strict: bool,
+    indent: bool,
+) -> None:
+    with written(output) as draft:
+        with reporting(report_file) as report:
+            for data, losses in parts:
+                draft.write(msgspec.json.format(data, indent=2) + b"\n" if indent else data)
+                report.add(losses)
+        if strict:
+            refuse_losses(report)

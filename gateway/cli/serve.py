@@ -1,0 +1,46 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dialects import registry
+from gateway.cli.common import FOLLOW, config_option, configured, database_option, option
+
+
+@click.command()
+@config_option
+@database_option
+@option("--host", help="[default: 127.0.0.1]")
+@option("--port", type=click.IntRange(0, 65535), help="0 takes a free one. [default: 8000]")
+@option("--workers", type=click.IntRange(1, 256), help="Processes to run. [default: 1]")
+@option(
+    "--key", help="The admin key, and that of mounts without their own. [default: generated once]"
+)
+@option(
+    "--follow", type=FOLLOW, help="Whom to believe where a vendor's page and its service differ."
+)
+@option("--demo", is_flag=True, default=None, help="Fill empty catalogs with a small shop.")
+@option("--sandbox", is_flag=True, default=None, help="Add reset, load, journal and fault routes.")
+@option("--console/--no-console", default=None, help="Serve the console at /. [default: on]")
+@option("--access-log", type=click.Choice(["off", "text", "json"]), help="[default: off]")
+@option("--public-url", metavar="URL", help="The address that paging links start with.")
+def serve(config: Path | None, **given: Any) -> None:
+    """Serve the catalog in every mounted dialect.
+
+    \b
+    Examples:
+      variant-gateway serve --demo
+      variant-gateway serve --database postgresql://shop@localhost/shop --workers 4
+    """
+    from gateway import server
+
+    server.serve(configured(config, **given))
+
+
+@click.command()
+def dialects() -> None:
+    """List the installed dialects, and the formats that exist only as files."""
+    for name, each in registry.formats().items():
+        dialect = registry.dialects().get(name)
+        header = dialect and ": ".join(*dialect.key_headers[0].spell("KEY").items())
+        click.echo(f"{name:<16}{each.title:<28}{header or 'files only'}")

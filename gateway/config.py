@@ -1,0 +1,177 @@
+"""gateway.toml, and what holds without one."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+from msgspec.structs import replace
+
+from core.errors import Invalid
+from core.model import Settings
+from core.money import EXPONENTS
+from dialects.access import Allowance
+from dialects.dialect import Dialect
+from dialects.format import Follow
+from dialects.registry import UnknownFormat, dialect_named, dialects
+from dialects.textfiles import as_text
+
+ADMIN_PREFIX = "/_gateway"
+DEFAULT_CATALOG = "default"
+DEFAULT_DATABASE = "sqlite:///variant-gateway.db"
+DEFAULT_FILE = Path("gateway.toml")
+
+_PREFIX = re.compile(r"/|(/[A-Za-z0-9._~-]+)+/?")
+_NAME = re.compile(r"[A-Za-z0-9._-]{1,100}")
+_KEY = re.compile(r"[!-~]+")
+
+
+class ConfigError(Exception):
+    pass
+
+
+class Config(Struct, frozen=True, forbid_unknown_fields=True):
+    database: str = DEFAULT_DATABASE
+    host: str = "127.0.0.1"
+    port: Annotated[int, Meta(ge=0, le=65535)] = 8000
+    workers: Annotated[int, Meta(ge=1, le=256)] = 1
+    key: str | None = None
+    follow: Follow = "docs"
+    demo: bool = False
+    sandbox: bool = False
+    console: bool = True
+    access_log: Literal["off", "text", "json"] = "off"
+    public_url: Annotated[str, Meta(pattern=r"^https?://[!-~]+$")] | None = None
+    cache_megabytes: Annotated[int, Meta(ge=0)] = 64
+    catalog: dict[str, Settings] = {}
+    mount: list[dict[str, Any]] = []
+
+    def __repr__(self) -> str:
+        return "Config(...)"
+
+    def overridden(self, **given: Any) -> "Config":
+        """With these values in place of the file's, unless they are None."""
+        values = msgspec.to_builtins(self) | {k: v for k, v in given.items() if v is not None}
+        config: Config = _converted(values, Config, "")
+        return config
+
+
+class _MountTable(Struct, frozen=True):
+    prefix: str
+    dialect: str
+    catalog: str = DEFAULT_CATALOG
+    keys: list[str] | None = None
+    read_only_keys: list[str] = []
+    follow: Follow | None = None
+    rate_limit: bool | Allowance = False
+
+
+@dataclass(frozen=True, repr=False)
+class MountConfig:
+    """`prefix` has no trailing slash, so that of the root is empty."""
+
+    prefix: str
+    dialect: Dialect
+    catalog: str
+    keys: tuple[str, ...]
+    read_only_keys: tuple[str, ...]
+    follow: Follow
+    allowance: Allowance | None
+    options: Any
+
+
+def load_config(path: str | PathLike[str] | None) -> Config:
+    if path is None:
+        return Config()
+    try:
+        table = tomllib.loads(as_text(Path(path).read_bytes()))
+    except OSError as error:
+        raise ConfigError(f"cannot read {path}: {error.strerror}") from None
+    except (tomllib.TOMLDecodeError, Invalid, RecursionError) as error:
+        raise ConfigError(f"{path} is not valid TOML: {error}") from None
+    config: Config = _converted(table, Config, f"{path}: ")
+    try:
+        mounts_of(replace(config, key=config.key or "unset"))
+    except ConfigError as error:
+        raise ConfigError(f"{path}: {error}") from None
+    return config
+
+
+def mounts_of(config: Config) -> list[MountConfig]:
+    """Without [[mount]] tables, each installed dialect is mounted under its name."""
+    tables = config.mount or [{"prefix": f"/{name}", "dialect": name} for name in dialects()]
+    _check_key(config.key or "", "key")
+    mounts = [_mount(table, config, f"mount {n}: ") for n, table in enumerate(tables, 1)]
+    prefixes = [mount.prefix for mount in mounts]
+    if repeated := [prefix for prefix in prefixes if prefixes.count(prefix) > 1]:
+        raise ConfigError(f"two mounts have the prefix {repeated[0] or '/'}")
+    for name, settings in config.catalog.items():
+        if name not in {mount.catalog for mount in mounts}:
+            raise ConfigError(f"no mount uses the catalog {name!r}")
+        check_settings(settings, f"catalog {name}: ")
+    return mounts
+
+
+def check_settings(settings: Settings, where: str = "") -> Settings:
+    if settings.currency is not None and settings.currency not in EXPONENTS:
+        raise ConfigError(
+            f"{where}currency {settings.currency!r} is not an ISO 4217 code, such as EUR"
+        )
+    if not re.fullmatch(r"[a-zA-Z]{2,3}([-_]\w{2,10})*", settings.language, re.ASCII):
+        raise ConfigError(
+            f"{where}language {settings.language!r} is not a language code, such as es"
+        )
+    return settings
+
+
+def check_catalog_name(name: str, where: str = "") -> str:
+    if not _NAME.fullmatch(name):
+        raise ConfigError(f"{where}catalog {name!r} may hold only letters, digits and . _ -")
+    return name
+
+
+def _mount(table: dict[str, Any], config: Config, where: str) -> MountConfig:
+    common: _MountTable = _converted(table, _MountTable, where)
+    try:
+        dialect = dialect_named(common.dialect)
+    except UnknownFormat as error:
+        raise ConfigError(f"{where}{error}") from None
+    if not _PREFIX.fullmatch(common.prefix) or f"{common.prefix}/".startswith(f"{ADMIN_PREFIX}/"):
+        raise ConfigError(
+            f"{where}prefix {common.prefix!r} must be a path such as /shop, outside {ADMIN_PREFIX}"
+        )
+    keys = [config.key or ""] if common.keys is None else common.keys
+    for key in (*keys, *common.read_only_keys):
+        _check_key(key, f"{where}each key")
+    if not keys and not common.read_only_keys:
+        raise ConfigError(f"{where}it has no key at all")
+    own = {key: value for key, value in table.items() if key not in _MountTable.__struct_fields__}
+    limit = common.rate_limit
+    if isinstance(limit, Allowance) and "leaky" not in table["rate_limit"]:
+        limit = replace(limit, leaky=dialect.allowance.leaky)
+    return MountConfig(
+        prefix=common.prefix.rstrip("/"),
+        dialect=dialect,
+        catalog=check_catalog_name(common.catalog, where),
+        keys=tuple(keys),
+        read_only_keys=tuple(common.read_only_keys),
+        follow=common.follow or config.follow,
+        allowance=dialect.allowance if limit is True else limit or None,
+        options=_converted(own, dialect.options, where),
+    )
+
+
+def _check_key(key: str, what: str) -> None:
+    if not _KEY.fullmatch(key):
+        raise ConfigError(f"{what} must be printable ASCII without spaces, and not empty")
+
+
+def _converted(table: Any, kind: type[Any], where: str) -> Any:
+    try:
+        return msgspec.convert(table, kind, strict=False)
+    except msgspec.ValidationError as error:
+        raise ConfigError(f"{where}{str(error).replace('$.', '').replace('`', '')}") from None

@@ -1,0 +1,83 @@
+"""A gateway in this process, with a blocking face."""
+
+import asyncio
+from pathlib import Path
+from typing import Any
+
+import httpx
+
+from core.catalog import Operation, all_products
+from core.model import Product, Variant
+from dialects import jsontext
+from gateway.app import app_for
+from gateway.config import Config
+from gateway.state import State
+
+KEY = "a-key-for-tests"
+
+
+class Harness:
+    """Requests go through httpx's ASGI transport, to the first mount of a dialect."""
+
+    def __init__(self, folder: Path, **config: Any) -> None:
+        defaults = {"database": f"sqlite:///{folder / 'catalog.db'}", "key": KEY}
+        app = app_for(Config().overridden(**defaults | config))
+        self.state: State = app.state.gateway
+        self.catalog = self.state.mounts[0].catalog
+        self.run = (runner := asyncio.Runner()).run
+        self.http = httpx.AsyncClient(
+            transport=httpx.ASGITransport(app), base_url="http://gateway.test"
+        )
+        self._runner, self._lifespan = runner, app.router.lifespan_context(app)
+        self.run(self._lifespan.__aenter__())
+
+    def close(self) -> None:
+        self.run(self._lifespan.__aexit__(None, None, None))
+        self._runner.close()
+
+    def prepared(
+        self, name: str, method: str, path: str, body: Any = None, **more: Any
+    ) -> httpx.Request:
+        mount = next(
+            mount for mount in self.state.mounts if name in (mount.dialect.name, mount.prefix)
+        )
+        headers = mount.dialect.key_headers[0].spell(mount.config.keys[0]) | more.pop("headers", {})
+        if body is not None:
+            headers = {"Content-Type": "application/json"} | headers
+        content = body if isinstance(body, bytes | None) else mount.dialect.encode(body)
+        url = mount.prefix + mount.dialect.base_path(mount.config.options) + path
+        return self.http.build_request(method, url, headers=headers, content=content, **more)
+
+    def request(
+        self, name: str, method: str, path: str, body: Any = None, **more: Any
+    ) -> httpx.Response:
+        return self.run(self.http.send(self.prepared(name, method, path, body, **more)))
+
+    def record(self, name: str, method: str, path: str, body: Any = None) -> Any:
+        """The one record in the reply to a request that must succeed. Numbers are exact."""
+        response = self.request(name, method, path, body)
+        assert response.is_success, f"{method} {path}: {response.status_code} {response.text}"
+        dialect = next(m.dialect for m in self.state.mounts if m.dialect.name == name)
+        return dialect.unwrap(jsontext.parse(response.content)).records[0]
+
+    def write(self, operation: Operation[Any]) -> Any:
+        async def written() -> Any:
+            return await self.catalog.write(operation)
+
+        return self.run(written())
+
+    def save(self, product: Product) -> Product:
+        saved: Product = self.write(lambda transaction: transaction.save(product))
+        return saved
+
+    def reset(self) -> None:
+        self.write(lambda transaction: transaction.clear())
+
+    def products(self) -> list[Product]:
+        async def listed() -> list[Product]:
+            return [product async for product in all_products(self.catalog)]
+
+        return self.run(listed())
+
+    def variants(self) -> list[Variant]:
+        return [variant for product in self.products() for variant in product.variants]

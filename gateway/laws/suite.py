@@ -1,0 +1,236 @@
+"""The laws that make one catalog safe under many APIs."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from typing import Any, ClassVar
+
+import pytest
+from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import strategies as st
+from msgspec.structs import replace
+
+from core.model import Price, Product, Settings, Variant
+from core.settle import settled
+from dialects import jsontext
+from dialects.bodies import differences
+from dialects.dialect import Dialect
+from dialects.format import Shape
+from dialects.registry import dialect_named, format_named
+from gateway.laws.harness import Harness
+from gateway.laws.strategies import VARIANT_FACTS, products
+from gateway.translation import translate
+
+seeded = settings(
+    derandomize=True,
+    max_examples=40,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+
+_OTHER_VALUES: dict[str, Any] = {
+    **dict.fromkeys(("cost", "grams", "length", "width", "height"), Decimal(123456)),
+    **dict.fromkeys(("sku", "barcode", "mpn"), "another"),
+    "stock": 123456,
+    "description": {"en": "another"},
+    "metadata": {"another": "one"},
+}
+
+
+class DialectLaws:
+    dialect: ClassVar[str]
+
+    @pytest.fixture
+    def gateway(self, tmp_path: Any) -> Iterator[Harness]:
+        harness = Harness(tmp_path, mount=[{"prefix": "/under-test", "dialect": self.dialect}])
+        yield harness
+        harness.close()
+
+    def test_read_back(self, gateway: Harness) -> None:
+        """What is written through a dialect reads back through it."""
+        dialect = dialect_named(self.dialect)
+
+        @_for_all(gateway, products(most_options=3))
+        def law(product: Product) -> None:
+            created = translate(
+                _as_core(product), source="core", target=self.dialect, mode="create"
+            )
+            assume(not any(loss.kind == "refused" for loss in created.losses))
+            reply = gateway.record(self.dialect, "POST", dialect.client.products_path, created.data)
+            path = dialect.client.path(dialect.client.product_path, dialect, gateway.products()[0])
+            assert gateway.record(self.dialect, "GET", path) == reply
+            _assert_holds(reply, dialect.unwrap(jsontext.parse(created.data)).records[0])
+
+    def test_no_op(self, gateway: Harness) -> None:
+        """Writing back what was read changes nothing, not even a timestamp."""
+        dialect = dialect_named(self.dialect)
+        client = dialect.client
+
+        @_for_all(gateway, products())
+        def law(product: Product) -> None:
+            saved = gateway.save(product)
+            path = client.path(client.product_path, dialect, saved)
+            record = gateway.record(self.dialect, "GET", path)
+            if not gateway.request(
+                self.dialect, client.update_method, path, _body(dialect, record, True)
+            ).is_success:
+                own = _without_nested_records(record)
+                gateway.record(self.dialect, client.update_method, path, _body(dialect, own, True))
+            for variant in saved.variants if dialect.shows_variant(saved) else ():
+                path = client.path(client.variant_path, dialect, saved, variant)
+                record = gateway.record(self.dialect, "GET", path)
+                gateway.record(
+                    self.dialect, client.update_method, path, _body(dialect, record, False)
+                )
+            assert gateway.products() == [saved]
+
+    def test_isolation(self, gateway: Harness) -> None:
+        """A write leaves alone all that the dialect cannot express, and all that it did not name."""
+        dialect = dialect_named(self.dialect)
+        client, scope = dialect.client, dialect.scope(Settings())
+
+        @_for_all(gateway, st.tuples(products(), st.fixed_dictionaries(VARIANT_FACTS)))
+        def law(case: tuple[Product, dict[str, Any]]) -> None:
+            assume(case[0].options)
+            saved = gateway.save(case[0])
+            old = saved.variants[0]
+
+            def view(variant: Variant) -> Any:
+                return dialect.mapping.show_variant(saved.with_variants([variant]), variant, scope)
+
+            wanted = replace(old, **case[1] | {"inherits_price": False, "sku": "changed"})
+            changes = differences(view(old), view(wanted))
+            assume(changes)
+            path = client.path(client.variant_path, dialect, saved, old)
+            record = _updated(gateway.record(self.dialect, "GET", path), changes)
+            response = gateway.request(
+                self.dialect, client.update_method, path, _body(dialect, record, False)
+            )
+            assert response.status_code < 500
+            assume(response.is_success)
+
+            [after] = gateway.products()
+            new = after.by_id[old.id]
+            others = {"active": not old.active, "backorder": not old.backorder} | _OTHER_VALUES
+            tracked = replace(old, stock=1, prices=(Price("BRL", Decimal(1)),))
+            for fact, other in others.items():
+                if view(replace(tracked, **{fact: other})) == view(tracked):
+                    assert getattr(new, fact) == getattr(old, fact), fact
+            if not dialect.lists_prices:
+                assert new.prices[1:] == old.prices[1:]
+                assert new.price.tax_rate == old.price.tax_rate
+            assert (new.values, new.image, new.created_at) == (
+                old.values,
+                old.image,
+                old.created_at,
+            )
+            assert new.slots.get("elsewhere") == old.slots.get("elsewhere")
+            assert after.variants[1:] == saved.variants[1:]
+            if new.inherits_price and saved.base_price is None:
+                after = replace(after, base_price=None)
+            assert replace(after, variants=saved.variants, updated_at=saved.updated_at) == saved
+
+    def test_honest_loss(self) -> None:
+        """Whatever does not survive a translation is in its loss report."""
+
+        @seeded
+        @given(products())
+        def law(product: Product) -> None:
+            product = settled(product, Settings())
+            there = translate(_as_core(product), source="core", target=self.dialect)
+            core = format_named("core")
+            returned = translate(there.data, source=self.dialect, target="core").data
+            [back] = core.read(returned, core.scope(Settings())).products
+            reported = {loss.field for loss in there.losses}
+            for fact in ("brand", "category", "tags", "metadata"):
+                assert (
+                    not getattr(product, fact)
+                    or getattr(product, fact) == getattr(back, fact)
+                    or fact in reported
+                ), fact
+            assert _words(product.name) <= _words(back.name) or "name" in reported
+            later = [
+                (p.currency, p.amount) for v in product.variants for p in v.prices[1:] if p.amount
+            ]
+            kept = [(price.currency, price.amount) for v in back.variants for price in v.prices]
+            assert all(price in kept for price in later) or "prices" in reported
+            for fact, values in _variant_facts(product).items():
+                survivors = _variant_facts(back)[fact]
+                assert all(value in survivors for value in values if value) or fact in reported, (
+                    fact
+                )
+
+        law()
+
+
+def _for_all(
+    gateway: Harness, cases: st.SearchStrategy[Any]
+) -> Callable[[Callable[[Any], None]], None]:
+    """Runs the decorated law at once, on an empty catalog for each case."""
+
+    def run(law: Callable[[Any], None]) -> None:
+        @seeded
+        @given(cases)
+        def each(case: Any) -> None:
+            gateway.reset()
+            law(case)
+
+        each()
+
+    return run
+
+
+def _as_core(product: Product) -> bytes:
+    core = format_named("core")
+    return core.dump([product], Shape.PRODUCT, core.scope(Settings()))
+
+
+def _body(dialect: Dialect, record: dict[str, Any], whole: bool) -> bytes:
+    return jsontext.encode_numbers(dialect.request(record, whole))
+
+
+def _without_nested_records(record: dict[str, Any]) -> dict[str, Any]:
+    """Some platforms refuse an update that so much as names a product's lists."""
+    return {key: value for key, value in record.items() if not isinstance(value, list)}
+
+
+def _updated(record: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    nested = {
+        k: record[k] | v
+        for k, v in changes.items()
+        if isinstance(v, dict) and isinstance(record.get(k), dict)
+    }
+    return record | changes | nested
+
+
+def _assert_holds(reply: Any, sent: Any, at: str = "") -> None:
+    if isinstance(sent, dict):
+        for key, value in sent.items():
+            if key != "id" and not key.endswith("Id") and not _is_keyed_by_ids(value):
+                _assert_holds(reply[key], value, f"{at}.{key}")
+    elif isinstance(sent, list):
+        assert len(reply) == len(sent), at
+        for index, value in enumerate(sent):
+            _assert_holds(reply[index], value, f"{at}[{index}]")
+    else:
+        assert reply == sent, at
+
+
+def _is_keyed_by_ids(value: Any) -> bool:
+    return isinstance(value, dict) and any(len(key) == 36 for key in value)
+
+
+def _words(text: dict[str, str] | None) -> set[str]:
+    return set((text or {}).values())
+
+
+def _variant_facts(product: Product) -> dict[str, list[Any]]:
+    plain = [fact for fact in VARIANT_FACTS if fact not in ("prices", "description", "active")]
+    variants = product.variants
+    facts = {fact: [getattr(variant, fact) for variant in variants] for fact in plain}
+    for fact in ("amount", "compare_at", "tax_rate"):
+        facts[fact] = [getattr(variant.price, fact) for variant in variants]
+    facts["active"] = [f"active: {variant.active}" for variant in variants]
+    facts["values"] = [words for v in variants for value in v.values for words in value.values()]
+    facts["description"] = [words for variant in variants for words in _words(variant.description)]
+    return facts

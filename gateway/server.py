@@ -1,0 +1,106 @@
+"""Running the gateway under uvicorn."""
+
+import asyncio
+import logging
+import os
+import socket
+import sys
+import tempfile
+from collections.abc import Iterator
+from urllib.parse import quote
+
+import msgspec
+import uvicorn
+from starlette.applications import Starlette
+from uvicorn.supervisors import Multiprocess
+
+from core.catalog import explained_outages
+from gateway.app import app_for, prepare
+from gateway.config import Config, ConfigError
+from gateway.curl import curl_line
+from gateway.serving.observe import SHARED_METRICS, LogFormat, access_logger
+from gateway.state import State
+
+_WORKER_CONFIG = "VARIANT_GATEWAY_WORKER_CONFIG"
+_SHUTDOWN_SECONDS = 30
+
+
+def serve(config: Config) -> None:
+    """Whatever can go wrong at the start goes wrong here, before any worker runs."""
+    if config.sandbox and config.workers > 1:
+        raise ConfigError(
+            "the sandbox keeps its faults and journal in memory, so it needs one worker"
+        )
+    state = State(config)
+    with _listening(config.host, config.port) as listener:
+        asyncio.run(_prepare(state))
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(config.host, config.host)
+        url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        print(
+            *_banner(state, (config.public_url or url).rstrip("/")),
+            sep="\n",
+            file=sys.stderr,
+            flush=True,
+        )
+        os.environ[_WORKER_CONFIG] = msgspec.json.encode(
+            state.config.overridden(demo=False)
+        ).decode()
+        options = uvicorn.Config(
+            f"{__name__}:{worker_app.__name__}",
+            factory=True,
+            workers=config.workers,
+            lifespan="on",
+            ws="none",
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
+        )
+        if config.workers == 1:
+            uvicorn.Server(options).run([listener])
+            return
+        with tempfile.TemporaryDirectory(prefix="variant-gateway-metrics-") as metrics:
+            os.environ[SHARED_METRICS] = metrics
+            Multiprocess(options, sockets=[listener]).run()
+
+
+def worker_app() -> Starlette:
+    config = msgspec.json.decode(os.environ[_WORKER_CONFIG], type=Config)
+    handler = logging.StreamHandler()
+    handler.setFormatter(LogFormat(as_json=config.access_log == "json"))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler])
+    access_logger.setLevel(logging.INFO)
+    return app_for(config)
+
+
+async def _prepare(state: State) -> None:
+    async with explained_outages(state.store):
+        await prepare(state)
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        # Named as TCP, or asyncio would leave Nagle's algorithm on for its connections.
+        listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((host, port))
+        listener.listen(2048)
+    except (OSError, TypeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ConfigError(f"cannot listen on {host} port {port}: {cause}") from None
+    return listener
+
+
+def _banner(state: State, url: str) -> Iterator[str]:
+    yield f"variant-gateway is serving {state.store.engine.label} at {url}"
+    yield f"\n  Key      {state.key}"
+    if state.has_console:
+        yield f"  Console  {url}/#key={quote(state.key, safe='')}"
+    for mount in state.mounts:
+        facts = f"catalog {mount.catalog.name}, following {mount.config.follow}"
+        yield f"\n  {mount.prefix or '/'}  {mount.dialect.title} ({facts})"
+        products = mount.dialect.client.products_path
+        yield f"    {curl_line(mount, url + mount.prefix, products, state.key)}"
+    yield ""

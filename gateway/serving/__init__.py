@@ -1,0 +1,1 @@
+"""From an ASGI request to a dialect's handler and back."""

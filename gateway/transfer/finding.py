@@ -1,0 +1,71 @@
+"""Finding the product of a catalog that an incoming one is a newer version of."""
+
+from core.identity import pair
+from core.model import Product, Variant
+from core.transaction import Transaction
+from dialects.format import Format, kind_of
+from gateway.transfer.matching import by_content, id_in
+
+
+class Finder:
+    """`done` holds the products that the running import has already written."""
+
+    def __init__(self, catalog: Transaction, source: Format, origin: str) -> None:
+        self._catalog, self._source, self._origin = catalog, source, origin
+        self._by_content = by_content(catalog.settings.language)
+        self.done: set[int] = set()
+
+    async def product(self, incoming: Product) -> Product | None:
+        catalog, known = self._catalog, id_in(self._source, incoming)
+        for record in (incoming,) if known else incoming.variants:
+            name = id_in(self._source, record)
+            if name and (
+                found := await catalog.product_by_ref(kind_of(record), self._origin, name)
+            ):
+                return found
+        if known and self._source.name in incoming.refs:
+            return await catalog.product_by_ref("product", self._source.name, known)
+        if known:
+            found = await catalog.product(incoming.id)
+        elif incoming.name or incoming.handle:
+            return await self._by_handle(incoming)
+        else:
+            first = next((variant for variant in incoming.variants if variant.id > 0), None)
+            found = await catalog.product_of(first.id) if first else None
+        is_free = found and self._origin not in found.refs and found.id not in self.done
+        return found if found and is_free and self._resembles(found, incoming) else None
+
+    def variants(self, current: Product, incoming: Product) -> list[Variant | None]:
+        """For each incoming variant, its counterpart: by id, or else by values and SKU."""
+        sent = {id(variant) for variant in incoming.variants}
+
+        def by_source_id(variant: Variant) -> str | None:
+            if id(variant) not in sent and (
+                self._origin in variant.refs or self._origin in current.refs
+            ):
+                return variant.refs.get(self._origin)
+            return id_in(self._source, variant)
+
+        return pair(current.variants, incoming.variants, by_source_id, *self._by_content)
+
+    async def _by_handle(self, incoming: Product) -> Product | None:
+        """Products that have neither id nor handle, and share a name, are told apart by order."""
+        if incoming.handle:
+            return await self._catalog.product_by_handle(incoming.handle)
+        stem = self._catalog.handle_for(incoming)
+        handle, number = stem, 1
+        while (found := await self._catalog.product_by_handle(handle)) and found.id in self.done:
+            number += 1
+            handle = f"{stem}-{number}"
+        return found
+
+    def _resembles(self, found: Product, incoming: Product) -> bool:
+        """Two shops both have a product 1, so an equal id counts only beside other likeness."""
+        if incoming.handle == found.handle:
+            return True
+        if incoming.name:
+            return not {*incoming.name.values()}.isdisjoint(found.name.values())
+        alike = pair(found.variants, incoming.variants, *self._by_content)
+        return any(
+            old and old.id == new.id for old, new in zip(alike, incoming.variants, strict=True)
+        )

@@ -1,0 +1,88 @@
+"""Recognising one product's variants in another version of it that has other ids."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from core.identity import Key, by_label, by_label_and_sku, by_sku, pair
+from core.merge import Mentions
+from core.model import Image, Product, Variant, provisional_id
+from core.text import pick
+from dialects.format import Format, Scope
+from dialects.slots import PRIVATE
+
+
+def origin(format_name: str, url: str | None = None) -> str:
+    """The namespace of refs that hold the ids a record has in a file, or in the shop at `url`."""
+    return f"{PRIVATE}from:{format_name}{f'@{url}' if url else ''}"
+
+
+def id_in(source: Format, record: Product | Variant) -> str | None:
+    return record.refs.get(source.name) or (str(record.id) if record.id > 0 else None)
+
+
+def by_content(language: str) -> list[Key[Variant]]:
+    return [by_label_and_sku(language), by_label(language), by_sku]
+
+
+def merged_into(
+    current: Product,
+    incoming: Product,
+    counterparts: Sequence[Variant | None],
+    *,
+    seen: Product,
+    via: Format,
+    scope: Scope,
+    mentions: Mentions | None,
+) -> Product:
+    """`current` with what `incoming` changes of `seen`, which is `current` as `via` shows it.
+
+    `counterparts` has the variant of `current` that each incoming one stands for. One that stands
+    for none is added under its id, and no variant is removed.
+    """
+    ids = {
+        sent.id: known.id
+        for sent, known in zip(incoming.variants, counterparts, strict=True)
+        if known
+    }
+    originals = {ids.get(variant.id, variant.id): variant for variant in incoming.variants}
+
+    def said(record: Product | Variant, fact: str) -> bool:
+        return mentions is None or mentions(
+            incoming if isinstance(record, Product) else originals[record.id], fact
+        )
+
+    merger = via.merger(scope, said, removes=False)
+    became = zip(merger.pair_seen(current, seen), current.variants, strict=True)
+    shown = tuple(replace(variant, id=known.id, refs={}) for variant, known in became if variant)
+    held = pair(
+        seen.groups, incoming.groups, lambda g: g.id, lambda g: pick(g.name, scope.language)
+    )
+    groups = {g.id: (known or g).id for g, known in zip(incoming.groups, held, strict=True)}
+    sent = tuple(
+        replace(
+            variant,
+            id=ids.get(variant.id, variant.id),
+            refs={} if variant.id in ids else variant.refs,
+            group=groups.get(variant.group) if variant.group is not None else None,
+            image=variant.image and _unnumbered(variant.image),
+        )
+        for variant in incoming.variants
+    )
+    edited = replace(
+        incoming,
+        variants=sent,
+        groups=tuple(replace(group, id=groups[group.id]) for group in incoming.groups),
+        images=tuple(map(_unnumbered, incoming.images)),
+    )
+    bare = current.with_variants(replace(variant, refs={}) for variant in current.variants)
+    merged = merger.product(bare, replace(seen, variants=shown), edited)
+    return merged.with_variants(
+        replace(variant, refs=current.by_id[variant.id].refs)
+        for variant in merged.variants
+        if variant.id in current.by_id
+    )
+
+
+def _unnumbered(image: Image) -> Image:
+    return replace(image, id=provisional_id()) if image.src else image

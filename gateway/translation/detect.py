@@ -1,0 +1,40 @@
+"""Working out which format a file is in."""
+
+from collections.abc import Iterable
+
+from core.errors import Malformed
+from dialects import jsontext, registry
+from dialects.canonical import Canonical, is_canonical
+from dialects.documents import resemblance
+from dialects.format import Format
+from dialects.textfiles import as_utf8, looks_like_json
+
+
+def detected(data: bytes) -> Format:
+    """The one format that fits best. It never chooses among equals."""
+    scores: dict[str, int | None]
+    if not data.strip():
+        raise Malformed("the input is empty")
+    if looks_like_json(data):
+        payload = jsontext.parse(as_utf8(data))
+        if is_canonical(payload):
+            return registry.format_named(Canonical.name)
+        scores = {
+            name: resemblance(dialect, payload) for name, dialect in registry.dialects().items()
+        }
+    else:
+        scores = {name: each.likelihood(data) or None for name, each in registry.formats().items()}
+    best = max((score for score in scores.values() if score is not None), default=None)
+    if best is None:
+        raise Malformed(
+            f"the input is in no known format; name one of {_listed(registry.formats())} with --from"
+        )
+    candidates = [name for name, score in scores.items() if score == best]
+    if len(candidates) > 1:
+        raise Malformed(f"the input could be {_listed(candidates)}; say which with --from")
+    return registry.format_named(candidates[0])
+
+
+def _listed(names: Iterable[str]) -> str:
+    *most, last = sorted(names)
+    return f"{', '.join(most)} or {last}"

@@ -1,0 +1,154 @@
+"""One source and one target: read, show, read back, compare."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+from msgspec.structs import replace
+
+from core.errors import CatalogError, Invalid, Malformed, Problem
+from core.model import Product, Settings
+from dialects.dialect import Dialect
+from dialects.format import Document, Follow, Format, Loss, Shape
+from gateway.translation.creation import Creator
+from gateway.translation.losses import Comparison
+from gateway.translation.numbering import Numbering, coalesced
+
+Mode = Literal["read", "create"]
+
+
+class Assumptions(NamedTuple):
+    """What a user may say about a payload that does not say it itself."""
+
+    language: str | None = None
+    currency: str | None = None
+    follow: Follow = "docs"
+    decimal_mark: str | None = None
+
+    def settings(self, fallback: Settings | None = None) -> Settings:
+        fallback = fallback or Settings()
+        return Settings(self.language or fallback.language, self.currency or fallback.currency)
+
+
+class Converted(NamedTuple):
+    records: list[Any]
+    shape: Shape
+    losses: list[Loss]
+
+
+class Translator:
+    """May be given many documents, as for JSON Lines. What is said of all is said once."""
+
+    def __init__(self, source: Format, target: Format, mode: Mode, assumed: Assumptions) -> None:
+        if mode == "create" and not isinstance(target, Dialect):
+            raise Malformed(f"{target.name} is a file format, which has no requests to create with")
+        self.source, self.target, self._assumed = source, target, assumed
+        settings = assumed.settings()
+        self.source_scope = source.scope(settings, assumed.follow, assumed.decimal_mark)
+        self.scope = target.scope(settings, assumed.follow)
+        self._creating = mode == "create"
+        self._creator = Creator(source, target, self.scope) if isinstance(target, Dialect) else None
+        self.comparison = Comparison(
+            source, target, self.scope, self._creating, bool(assumed.currency)
+        )
+        self._numbering = Numbering(source.name)
+        self._said: set[str] = set()
+
+    def translate(self, data: bytes) -> tuple[bytes, list[Loss]]:
+        return self.write(self.source.read(data, self.source_scope))
+
+    def write(self, document: Document) -> tuple[bytes, list[Loss]]:
+        if document.error:
+            return self._error(document.error)
+        converted = self.convert(document)
+        return self.dump(converted.records, converted.shape), converted.losses
+
+    def convert(self, document: Document) -> Converted:
+        target, whole = self.target, document.shape.whole
+        originals = document.products
+        if not whole and (target.nests_variants or target.only_products):
+            originals = coalesced(originals, self.source_scope)
+        numbered = self._numbering.apply(originals) if target.needs_ids else originals
+        records: list[Any] = []
+        losses = list(document.losses)
+        for original, product in zip(originals, numbered, strict=True):
+            shown, back = self._shown(original, product, whole, losses)
+            records += shown
+            losses += self.comparison.losses(original, product, back, whole)
+        losses += self._remarks_on(originals, whole)
+        shape = (
+            Shape.VARIANTS
+            if document.shape is Shape.VARIANT and len(records) != 1
+            else document.shape
+        )
+        return Converted(records, shape, losses)
+
+    def dump(self, records: Sequence[Any], shape: Shape) -> bytes:
+        if self._creating and isinstance(target := self.target, Dialect):
+            bodies = [target.request(record, shape.whole) for record in records]
+            return target.encode(bodies[0] if shape.single else bodies)
+        return self.target.dump(records, shape, self.scope)
+
+    def _shown(
+        self, original: Product, product: Product, whole: bool, losses: list[Loss]
+    ) -> tuple[Sequence[Any], Product]:
+        if not (whole or product.variants or self.target.nests_variants):
+            return [], Product()
+        if self._creator and self._creating:
+            records, back, refusals = self._creator.create(original, product, whole)
+            losses += refusals
+            return records, back
+        shown = self.target.show(product, whole, self.scope)
+        if self._creator and self.source is not self.target:
+            losses += [
+                each for each in self._creator.cautions(original, shown, whole) if each.value
+            ]
+        return shown, self.target.read_back(shown, whole, self.scope)
+
+    def _remarks_on(self, products: Sequence[Product], whole: bool) -> list[Loss]:
+        source, target, remarks = self.source, self.target, []
+        if (
+            target.multilingual
+            and not source.multilingual
+            and not self._assumed.language
+            and products
+        ):
+            reason = f"{source.title} names no language; --language sets it"
+            remarks.append(Loss("document", "language", "assumed", self.scope.language, reason))
+        names_product = whole or getattr(target, "parent_field", None)
+        invented = self._numbering.invented & (
+            {"variant", "product"} if names_product else {"variant"}
+        )
+        if invented and not self._creating:
+            reason = "records that came without an id are numbered from 1"
+            remarks.append(Loss("document", "id", "assumed", sorted(invented), reason))
+        fresh = [remark for remark in remarks if remark.field not in self._said]
+        self._said.update(remark.field for remark in fresh)
+        return fresh
+
+    def _error(self, error: CatalogError) -> tuple[bytes, list[Loss]]:
+        """Field names go through the core's. What the target's envelope cannot say is reported."""
+        if self._creating:
+            raise Malformed("an error envelope creates nothing")
+        if isinstance(error, Invalid) and error.problems and self.source is not self.target:
+            error = Invalid(list(map(self._canonical, error.problems)), error.detail)
+        data = self.target.dump_error(error)
+        back = self.target.read(data, self.scope).error
+        reason, losses = f"{self.target.title}'s envelope does not say it", []
+        if getattr(error, "ids", None) and not getattr(back, "ids", None):
+            losses.append(Loss("error", "ids", "dropped", getattr(error, "ids", None), reason))
+        if (
+            error.detail
+            and error.detail != (back and str(back))
+            and error.detail not in data.decode()
+        ):
+            losses.append(Loss("error", "message", "dropped", error.detail, reason))
+        return data, losses
+
+    def _canonical(self, problem: Problem) -> Problem:
+        """By the longest tail of its path that the source has a name for."""
+        steps = [step for step in problem.path if isinstance(step, str)]
+        if problem.canonical or not steps:
+            return problem
+        tails = [".".join(steps[start:]) for start in range(len(steps))]
+        facts = (fact for tail in tails if (fact := self.source.names.fact_for(tail)) != tail)
+        return replace(problem, path=(next(facts, steps[-1]),), canonical=True)
