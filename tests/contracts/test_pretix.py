@@ -1,0 +1,5 @@
+DIALECT = "pretix"
+
+
+def test_contract(failures):
+    assert not failures, failures

@@ -1,0 +1,5 @@
+DIALECT = "selectwin"
+
+
+def test_contract(failures):
+    assert not failures, failures

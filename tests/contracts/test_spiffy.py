@@ -1,0 +1,5 @@
+DIALECT = "spiffy"
+
+
+def test_contract(failures):
+    assert not failures, failures

@@ -1,0 +1,5 @@
+DIALECT = "tiendanube"
+
+
+def test_contract(failures):
+    assert not failures, failures

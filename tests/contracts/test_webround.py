@@ -1,0 +1,5 @@
+DIALECT = "webround"
+
+
+def test_contract(failures):
+    assert not failures, failures
