@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -10,7 +11,7 @@ import msgspec
 from dialects import jsontext
 
 _VARIABLE = re.compile(r"\$([a-z_0-9]+)")
-_KINDS = {
+_KINDS: dict[str, Callable[[Any], bool]] = {
     "<any>": lambda value: True,
     "<text>": lambda value: isinstance(value, str),
     "<integer>": lambda value: type(value) is int,

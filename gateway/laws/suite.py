@@ -85,7 +85,7 @@ class DialectLaws:
             assert gateway.products() == [saved]
 
     def test_isolation(self, gateway: Harness) -> None:
-        """A write leaves alone all that the dialect cannot express, and all that it did not name."""
+        """A write leaves alone what the dialect cannot express, and what it did not name."""
         dialect = dialect_named(self.dialect)
         client, scope = dialect.client, dialect.scope(Settings())
 

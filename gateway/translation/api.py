@@ -23,7 +23,7 @@ JSON_LINES = "application/jsonl"
 
 @dataclass(frozen=True)
 class Translation:
-    """`data` is the result exactly as a file would hold it, and `source` the format it came from."""
+    """`data` is the result as a file would hold it, and `source` the format it came from."""
 
     data: bytes
     losses: list[Loss]

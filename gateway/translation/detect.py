@@ -26,9 +26,8 @@ def detected(data: bytes) -> Format:
         scores = {name: each.likelihood(data) or None for name, each in registry.formats().items()}
     best = max((score for score in scores.values() if score is not None), default=None)
     if best is None:
-        raise Malformed(
-            f"the input is in no known format; name one of {_listed(registry.formats())} with --from"
-        )
+        known = _listed(registry.formats())
+        raise Malformed(f"the input is in no known format; name one of {known} with --from")
     candidates = [name for name, score in scores.items() if score == best]
     if len(candidates) > 1:
         raise Malformed(f"the input could be {_listed(candidates)}; say which with --from")

@@ -19,7 +19,7 @@ def patched(
     whole: bool,
     scope: Scope,
 ) -> tuple[bytes, list[Loss]]:
-    """`before` is the original as it was read. Only where `after` shows differently is it changed."""
+    """`before` is the original as it was read; it changes only where `after` shows otherwise."""
     payload = jsontext.parse(as_utf8(original))
     contents = dialect.unwrap(payload)
     wire = (

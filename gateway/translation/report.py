@@ -56,4 +56,5 @@ class Report:
         (field, kind, noun), count = group, self._records[group]
         if noun not in ("product", "variant", "row"):
             return f"{field}: {kind}"
-        return f"{field}: {kind} {'from' if kind == 'dropped' else 'in'} {count} {noun}{'s' * (count != 1)}"
+        records = f"{count} {noun}{'s' * (count != 1)}"
+        return f"{field}: {kind} {'from' if kind == 'dropped' else 'in'} {records}"

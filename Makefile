@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test test-browser test-slow lint docs bench
+
+run: .venv/runtime  ## Serve the demo. ARGS="--port 9000" passes options on.
+	$(BIN)/variant-gateway serve --demo $(ARGS)
+
+test: .venv/dev
+	$(BIN)/pytest -n auto $(ARGS)
+
+test-browser: .venv/dev  ## Needs Chromium on PATH, or CHROMIUM set to a browser.
+	$(BIN)/pytest -m browser $(ARGS)
+
+test-slow: .venv/dev  ## Fuzzing, and installs into clean environments.
+	$(BIN)/pytest -n auto -m slow $(ARGS)
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: .venv/dev  ## Rewrite the generated pages.
+	$(BIN)/python -m docs.generate
+
+bench: .venv/dev  ## Needs wrk on PATH.
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/runtime: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	touch $@
+
+.venv/dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	touch $@ .venv/runtime
