@@ -81,6 +81,8 @@ class Sqlite(Engine):
         self.outages = (sqlite3.DatabaseError, OSError)
 
     def database(self) -> Database:
+        # Tried here first: when aiosqlite fails to open a file, its thread outlives the loop.
+        sqlite3.connect(self.label).close()
         url = f"sqlite+aiosqlite:///{quote(self.label)}"
         return Database(url, timeout=LOCK_WAIT_SECONDS, cached_statements=512)
 

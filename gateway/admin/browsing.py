@@ -16,6 +16,7 @@ from dialects import paging, registry
 from dialects.ids import Ids
 from gateway.admin.endpoints import catalog_of, parameters, reply, route
 from gateway.curl import curl_line
+from gateway.serving.asgi import headers_of
 from gateway.serving.mount import Mount
 from gateway.state import State
 
@@ -29,7 +30,7 @@ class _Search(Struct):
 
 async def mounts(state: State, request: Request) -> Response:
     def described(mount: Mount) -> dict[str, Any]:
-        url, dialect = mount.url(request.scope, request.headers), mount.dialect
+        url, dialect = mount.url(request.scope, headers_of(request.scope)), mount.dialect
         return {
             "prefix": mount.prefix or "/",
             "dialect": dialect.name,
@@ -86,7 +87,7 @@ def _view(
     else:
         shown, template = dialect.mapping.show_product(product, mount.scope), client.product_path
     url, path = (
-        mount.url(request.scope, request.headers),
+        mount.url(request.scope, headers_of(request.scope)),
         client.path(template, dialect, product, variant),
     )
     # As text, since a browser would read 19.00 as a float and show 19.

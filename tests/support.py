@@ -1,0 +1,56 @@
+"""Data and helpers that many test modules use."""
+
+from decimal import Decimal
+
+import httpx
+
+from core.model import Option, Price, Product, Variant
+from dialects.registry import dialect_named
+from gateway.laws.harness import KEY
+
+DIALECTS = ("tiendanube", "spiffy", "pretix", "webround", "selectwin")
+ADMIN = {"Authorization": f"Bearer {KEY}"}
+
+
+def variant(*values, price="10.00", was=None, **facts):
+    prices = (Price("BRL", Decimal(price), was and Decimal(was)),) if price else ()
+    return Variant(**{"values": tuple({"en": each} for each in values), "prices": prices} | facts)
+
+
+def product(*variants, name="Shirt", **facts):
+    options = ("Colour", "Size", "Cloth", "Fit")[: len(variants[0].values)]
+    return Product(
+        name={"en": name},
+        options=tuple(Option({"en": option}) for option in options),
+        variants=variants,
+        **facts,
+    )
+
+
+def shirt(**facts):
+    return product(
+        variant("Red", price="19.00", was="25.00", stock=5, sku="RED"),
+        variant("Blue", price="25.00", stock=7, sku="BLUE"),
+        **facts,
+    )
+
+
+def base_url(server, name):
+    dialect = dialect_named(name)
+    return f"{server.url}/{name}{dialect.base_path(dialect.options())}"
+
+
+def client(server, name, kind=httpx.Client, **more):
+    """For a gateway in a process of its own."""
+    headers = dialect_named(name).key_headers[0].spell(KEY)
+    return kind(base_url=base_url(server, name), headers=headers, timeout=60, **more)
+
+
+def paths(name, saved):
+    """Of a saved product, and of its first variant."""
+    dialect = dialect_named(name)
+    api = dialect.client
+    return (
+        api.path(api.product_path, dialect, saved),
+        api.path(api.variant_path, dialect, saved, saved.variants[0]),
+    )
