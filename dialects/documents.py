@@ -25,21 +25,23 @@ def is_product(dialect: "Dialect", raw: Mapping[str, Any]) -> bool:
     return fit(dialect.product_wire, raw) > fit(dialect.lone_wire(raw), raw)
 
 
-def resemblance(dialect: "Dialect", payload: Any) -> int | None:
-    """How much a payload looks like this dialect's; None if it cannot be."""
+def resemblance(dialect: "Dialect", payload: Any) -> tuple[int, int] | None:
+    """How much a payload looks like this dialect's: by its keys, then by what they hold."""
     if dialect.errors.parse(payload, None):
-        return 1
+        return 1, 0
     contents = dialect.unwrap(payload)
     bare = contents.records is payload or (contents.single and contents.records[0] is payload)
     if not contents.records:
-        return 0 if bare else 1
+        return int(not bare), 0
     first = contents.records[0]
     if not isinstance(first, dict):
         return None
-    wires = (dialect.product_wire, dialect.lone_wire(first))
-    if not any(first.keys() & fields_of(wire).keys() for wire in wires):
+    wire = dialect.product_wire if is_product(dialect, first) else dialect.lone_wire(first)
+    if not first.keys() & fields_of(wire).keys():
         return None
-    return max(fit(wire, first) for wire in wires) + (not bare)
+    decoder = DocumentDecoder()
+    decoder.record(wire, first)
+    return fit(wire, first) + (not bare), -len(decoder.problems) - len(decoder.unknown)
 
 
 def read_document(dialect: "Dialect", payload: Any, scope: Scope) -> Document:

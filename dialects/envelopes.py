@@ -45,7 +45,8 @@ def by_field(problems: Iterable[Problem], wording: Mapping[str, str]) -> dict[st
 
 def recognised(path: Path, message: object, wording: Mapping[str, str]) -> Problem:
     """The inverse of wording a problem, so that another platform can word it its own way."""
-    for code, template in (*wording.items(), *WORDING.items()):
+    templates = [*wording.items(), *WORDING.items()]
+    for code, template in sorted(templates, key=lambda each: len(each[1]), reverse=True):
         pattern = re.escape(template).replace(r"\{field\}", r"[\w .\[\]]+?")
         pattern = pattern.replace(r"\{limit\}", "(?P<limit>.+)").replace(
             r"\{value\}", "(?P<value>.*)"

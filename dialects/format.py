@@ -95,10 +95,10 @@ class Names(Struct, frozen=True):
     def name_for(self, fact: str) -> str:
         return self.all_for("variant" if fact in self.variant else "product", fact)[0]
 
-    def fact_for(self, name: str) -> str:
+    def fact_for(self, name: str, only: str | None = None) -> str:
         for kind, table in (("variant", self.variant), ("product", self.product)):
             for fact in table:
-                if name in self.all_for(kind, fact):
+                if only in (None, kind) and name in self.all_for(kind, fact):
                     return fact
         return name
 

@@ -36,6 +36,7 @@ class Selectwin(Dialect):
     shows_placeholder = True
     names = Names(
         product={
+            "product_id": "productId",
             "handle": "slug",
             "active": "enabled",
             "created_at": "createdAt",

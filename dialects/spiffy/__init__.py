@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
-from core.model import Product, now
+from core.model import Product, Variant, now
 from core.rules import Rules
 from dialects.access import Allowance, KeyHeader, Usage
 from dialects.dialect import Contents, Dialect
@@ -79,6 +79,9 @@ class Spiffy(Dialect):
     def wrap(self, shown: Sequence[Any], shape: Shape) -> object:
         root = next((root for root in _ROOTS if _ROOTS[root] is shape), "variations")
         return {root: super().wrap(shown, shape)}
+
+    def field_value(self, record: Product | Variant, fact: str, value: Any) -> Any:
+        return "continue" if fact == "backorder" else value
 
     def reading_losses(self, shown: Sequence[Any], product: Product) -> Iterator[Loss]:
         payloads = shown[0].variations if isinstance(shown[0], wire.Product) else shown

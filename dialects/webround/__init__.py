@@ -41,7 +41,7 @@ class Webround(Dialect):
     lists_prices = True
     nests_variants = True
     names = Names(
-        product={"images": "assets", "groups": "variants"},
+        product={"images": "assets", "groups": "variants", "product_id": "productId"},
         variant={
             "values": "options",
             "amount": ("prices.amount", "prices.grossAmount"),

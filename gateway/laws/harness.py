@@ -7,13 +7,20 @@ from typing import Any
 import httpx
 
 from core.catalog import Operation, all_products
-from core.model import Product, Variant
+from core.model import Product, Settings, Variant
 from dialects import jsontext
+from dialects.format import Shape
+from dialects.registry import format_named
 from gateway.app import app_for
 from gateway.config import Config
 from gateway.state import State
 
 KEY = "a-key-for-tests"
+
+
+def as_core(product: Product) -> bytes:
+    core = format_named("core")
+    return core.dump([product], Shape.PRODUCT, core.scope(Settings()))
 
 
 class Harness:

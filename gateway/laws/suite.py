@@ -14,9 +14,8 @@ from core.settle import settled
 from dialects import jsontext
 from dialects.bodies import differences
 from dialects.dialect import Dialect
-from dialects.format import Shape
 from dialects.registry import dialect_named, format_named
-from gateway.laws.harness import Harness
+from gateway.laws.harness import Harness, as_core
 from gateway.laws.strategies import VARIANT_FACTS, products
 from gateway.translation import translate
 
@@ -52,9 +51,7 @@ class DialectLaws:
 
         @_for_all(gateway, products(most_options=3))
         def law(product: Product) -> None:
-            created = translate(
-                _as_core(product), source="core", target=self.dialect, mode="create"
-            )
+            created = translate(as_core(product), source="core", target=self.dialect, mode="create")
             assume(not any(loss.kind == "refused" for loss in created.losses))
             reply = gateway.record(self.dialect, "POST", dialect.client.products_path, created.data)
             path = dialect.client.path(dialect.client.product_path, dialect, gateway.products()[0])
@@ -137,7 +134,7 @@ class DialectLaws:
         @given(products())
         def law(product: Product) -> None:
             product = settled(product, Settings())
-            there = translate(_as_core(product), source="core", target=self.dialect)
+            there = translate(as_core(product), source="core", target=self.dialect)
             core = format_named("core")
             returned = translate(there.data, source=self.dialect, target="core").data
             [back] = core.read(returned, core.scope(Settings())).products
@@ -178,11 +175,6 @@ def _for_all(
         each()
 
     return run
-
-
-def _as_core(product: Product) -> bytes:
-    core = format_named("core")
-    return core.dump([product], Shape.PRODUCT, core.scope(Settings()))
 
 
 def _body(dialect: Dialect, record: dict[str, Any], whole: bool) -> bytes:

@@ -10,7 +10,7 @@ from dialects import jsontext
 from dialects.decoding import DocumentDecoder, RequestDecoder
 from dialects.dialect import Dialect
 from dialects.fields import REQUIRED, Wire, fields_of
-from dialects.format import Format, Loss, Scope
+from dialects.format import Format, Loss, Scope, kind_of
 
 
 class Creation(NamedTuple):
@@ -126,7 +126,7 @@ class Creator:
         value: Any = problem.value
         if isinstance(value, Sequence) and not isinstance(value, str):
             value = len(value)
-        fact = self._target.names.fact_for(name)
+        fact = self._target.names.fact_for(name, kind_of(record))
         return self._loss(record, fact, value, f"{self._target.title} refuses it: {problem}")
 
     def _loss(self, record: Product | Variant, fact: str, value: Any, reason: str) -> Loss:

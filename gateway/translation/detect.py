@@ -12,7 +12,7 @@ from dialects.textfiles import as_utf8, looks_like_json
 
 def detected(data: bytes) -> Format:
     """The one format that fits best. It never chooses among equals."""
-    scores: dict[str, int | None]
+    scores: dict[str, tuple[int, int] | None]
     if not data.strip():
         raise Malformed("the input is empty")
     if looks_like_json(data):
@@ -23,7 +23,8 @@ def detected(data: bytes) -> Format:
             name: resemblance(dialect, payload) for name, dialect in registry.dialects().items()
         }
     else:
-        scores = {name: each.likelihood(data) or None for name, each in registry.formats().items()}
+        known_parts = {name: each.likelihood(data) for name, each in registry.formats().items()}
+        scores = {name: (parts, 0) for name, parts in known_parts.items() if parts}
     best = max((score for score in scores.values() if score is not None), default=None)
     if best is None:
         known = _listed(registry.formats())

@@ -46,12 +46,12 @@ class Comparison:
         self._drops_currency = source.has_currency and not target.has_currency
         self._no_place = f"{target.title} has no place for it"
         self._record: Product | Variant = Product()
-        self._name = ""
+        self._name, self._whole = "", True
         self._losses: list[Loss] = []
 
     def losses(self, original: Product, product: Product, back: Product, whole: bool) -> list[Loss]:
         """`product` is `original` with the ids that the target needed; `back` is what survived."""
-        self._losses = []
+        self._losses, self._whole = [], whole
         self._start(original)
         if whole:
             self._product(product, back)
@@ -81,13 +81,11 @@ class Comparison:
         self._record, self._name = record, self._source.describe(record)
 
     def _add(self, fact: str, kind: LossKind, value: Any, reason: str | None = None) -> None:
-        source, reason = self._source, reason or self._no_place
-        if fact in self._target.remarks:
-            reason = self._target.remarks[fact]
-        field, value = (
-            source.field_name(self._record, fact),
-            source.field_value(self._record, fact, value),
-        )
+        source, reason = self._source, self._target.remarks.get(fact) or reason or self._no_place
+        if fact in ("id", "slots.id") and not self._whole and isinstance(self._record, Product):
+            fact = "product_id"
+        field = source.field_name(self._record, fact)
+        value = source.field_value(self._record, fact, value)
         self._losses.append(Loss(self._name, field, kind, value, reason))
 
     def _fact(self, fact: str, value: Any, kept: Any) -> None:
@@ -296,7 +294,9 @@ class Comparison:
                 self._add_inner(holder, key, value)
 
     def _add_inner(self, holder: str | None, key: str, value: Any) -> None:
-        if holder is None:
+        if holder == "groups" and not self._whole:
+            self._losses.append(Loss(self._name, key, "dropped", value, self._no_place))
+        elif holder is None:
             self._add(f"slots.{key}", "dropped", value)
         else:
             field = f"{self._source.field_name(self._record, holder)}.{key}"

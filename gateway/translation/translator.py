@@ -1,6 +1,7 @@
 """One source and one target: read, show, read back, compare."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any, Literal, NamedTuple
 
 from msgspec.structs import replace
@@ -131,6 +132,8 @@ class Translator:
             raise Malformed("an error envelope creates nothing")
         if isinstance(error, Invalid) and error.problems and self.source is not self.target:
             error = Invalid(list(map(self._canonical, error.problems)), error.detail)
+        elif error.detail and self.source is not self.target:
+            error = self._without_stock_phrase(error)
         data = self.target.dump_error(error)
         back = self.target.read(data, self.scope).error
         reason, losses = f"{self.target.title}'s envelope does not say it", []
@@ -143,6 +146,13 @@ class Translator:
         ):
             losses.append(Loss("error", "message", "dropped", error.detail, reason))
         return data, losses
+
+    def _without_stock_phrase(self, error: CatalogError) -> CatalogError:
+        """What the source always says for this kind of error, the target says in its own words."""
+        plain = copy(error)
+        plain.detail = None
+        usual = self.source.read(self.source.dump_error(plain), self.source_scope).error
+        return plain if usual and usual.detail == error.detail else error
 
     def _canonical(self, problem: Problem) -> Problem:
         """By the longest tail of its path that the source has a name for."""

@@ -46,7 +46,7 @@ def test_every_call(sdk):
     assert variants.update_put(**ids, body=UpdateProductVariantPutBody(sku="PRO")).sku == "PRO"
     assert variants.retrieve(**ids).pricing.unit_price == 1700
     assert variants.get_variant(pro.id).name == "Pro"
-    assert [each.name for each in variants.list(course.id)] == ["Basic", "Pro"]
+    assert [each.name for each in variants.list(course.id).data] == ["Basic", "Pro"]
     assert variants.delete(**ids).deleted
     extra = variants.create(course.id, {"name": "Extra", "pricing": monthly})
     assert variants.delete_variant(extra.id).deleted

@@ -1,0 +1,76 @@
+"""A to B, edit in B, then back onto the original."""
+
+import json
+from itertools import permutations
+
+import pytest
+from hypothesis import given, settings
+
+from gateway import CatalogError, translate
+from gateway.laws.harness import as_core
+from gateway.laws.strategies import products
+from tests.support import DIALECTS, product, variant
+
+PAIRS = list(permutations(DIALECTS, 2))
+SCARF = {
+    "id": 1,
+    "name": {"en": "Scarf", "es": "Bufanda"},
+    "attributes": [{"en": "Colour"}],
+    "warehouse_note": "top shelf",
+    "variants": [
+        {"id": 11, "values": [{"en": "Red", "es": "Rojo"}], "price": 10, "stock": 2, "mpn": "X"},
+        {"id": 12, "values": [{"en": "Blue", "es": "Azul"}], "price": "12.50", "stock": None},
+    ],
+}
+
+
+@pytest.mark.parametrize(("a", "b"), PAIRS)
+@settings(max_examples=15)
+@given(record=products())
+def test_without_edits_the_original_comes_back(a, b, record):
+    original = translate(as_core(record), "core", a)
+    back = translate(translate(original.data, a, b).data, b, a, onto=original.data)
+    assert back.payload == original.payload
+    assert back.losses == []
+
+
+@pytest.mark.parametrize(("a", "b"), PAIRS)
+def test_an_edited_price_is_all_that_changes(a, b):
+    def shown(price, name):
+        facts = {"stock": 3, "sku": "R", "mpn": "M", "cost": 4, "description": {"en": "Soft"}}
+        core = product(variant("Red", "S", price=price, **facts), variant("Blue", "S", price="8"))
+        return translate(translate(as_core(core), "core", a).data, a, name)
+
+    back = translate(shown("17.25", b).data, b, a, onto=shown("20", a).data)
+    assert back.payload == shown("17.25", a).payload
+
+
+def test_edits_additions_and_removals_keep_the_originals_spelling():
+    edited = translate(SCARF, "tiendanube", "spiffy").payload
+    red, _ = edited["product"]["variations"]
+    edited["product"]["variations"] = [
+        red | {"option1": "Crimson", "inventory_quantity": 9},
+        {"option1": "Green", "price": "7.0"},
+    ]
+    back = translate(edited, "spiffy", "tiendanube", onto=SCARF).payload
+    crimson, green = back.pop("variants")
+    assert back == {key: value for key, value in SCARF.items() if key != "variants"}
+    assert crimson == SCARF["variants"][0] | {
+        "values": [{"en": "Crimson", "es": "Rojo"}],
+        "stock": 9,
+    }
+    assert (green["values"], green["price"]) == ([{"en": "Green"}], "7.00")
+
+
+def test_an_edit_that_the_original_cannot_hold_is_reported():
+    edited = translate(SCARF, "tiendanube", "spiffy").payload
+    edited["product"]["variations"][0]["instalments"] = 3
+    back = translate(edited, "spiffy", "tiendanube", onto=SCARF)
+    assert back.payload == SCARF
+    assert [(loss.field, loss.kind) for loss in back.losses] == [("instalments", "dropped")]
+
+
+def test_the_wrong_original_is_refused():
+    other = translate(json.dumps(SCARF | {"id": 2}), "tiendanube", "spiffy").data
+    with pytest.raises(CatalogError, match="no product has the id"):
+        translate(other, "spiffy", "tiendanube", onto=SCARF)
