@@ -117,6 +117,12 @@ class Remote:
             kind = response.headers.get("content-type", "no content type")
             raise Unavailable(f"{response.url.path} did not answer with JSON ({kind})") from None
 
+    def masked(self, text: str) -> str:
+        """A server may quote the request back. A very short key would mask ordinary words."""
+        for secret in (self._key, *(value.split()[-1] for value in self.key_headers.values())):
+            text = text.replace(secret, "***") if len(secret) > 7 else text
+        return text
+
     def _wait(self, seconds: float, error: CatalogError) -> None:
         if seconds > LONGEST_WAIT:
             raise type(error)(detail=f"{error}; asked to wait {seconds:.0f} s, so try again then")
@@ -136,9 +142,7 @@ class Remote:
     def _error(self, response: httpx.Response) -> CatalogError:
         status = response.status_code
         try:
-            # A server may quote the request back, and what it says is shown to the user.
-            masked = response.content.replace(self._key.encode(), b"***")
-            body = jsontext.parse(masked if len(self._key) > 7 else response.content)
+            body = jsontext.parse(self.masked(response.text).encode())
         except Invalid:
             body = None
         unexplained = f"HTTP {status} from {response.url.path}"

@@ -60,6 +60,10 @@ parts:
     error: {status: Not Found, statusCode: 404, category: client, message: Not Found, details: The requested resource was not found on the server., code: notFound}
 
 cases:
+  - name: creates a product with its variants
+    evidence: sdk
+    steps: [*club]
+
   - name: updates a variant through the batch route
     evidence: page
     given: [*club]

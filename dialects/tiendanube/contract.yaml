@@ -126,7 +126,7 @@ cases:
       - {request: PUT /products/$shirt/variants, body: [{values: []}], status: 400, reply: {<<: *bad_request, description: Variant values should not be empty}}
 
   - name: ignores a null price, and shows unset measures as zero
-    evidence: page
+    evidence: sdk
     follow: live
     given: [*shirt]
     steps:

@@ -35,6 +35,10 @@ parts:
     includes: {id: $boots, variants: [{id: $brown, skus: [{id: $small}, {id: $large}]}]}
 
 cases:
+  - name: creates a product with its Variants and SKUs
+    evidence: choice
+    steps: [*boots]
+
   - name: computes a Variant's price ranges, availability and inherited assets
     evidence: page
     given: [*boots]

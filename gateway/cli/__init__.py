@@ -2,13 +2,20 @@
 
 import click
 
-from gateway.cli import files, serve
+from gateway.cli import contract, files, serve
 from gateway.cli.common import Group
 
 
 @click.group(
     cls=Group,
-    commands=[serve.serve, files.translate, files.import_, files.export, serve.dialects],
+    commands=[
+        serve.serve,
+        files.translate,
+        files.import_,
+        files.export,
+        contract.contract,
+        serve.dialects,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="variant-gateway", message="%(prog)s %(version)s")

@@ -53,6 +53,16 @@ config_option = option(
     help=f"A TOML file. [default: ./{DEFAULT_FILE}, if it exists]",
 )
 database_option = option("--database", metavar="URL", help="sqlite:///PATH or postgresql://...")
+remote_options = options(
+    option("--url", required=True, help="The API's address, up to where resource paths begin."),
+    option("--key", required=True, help="Better set as VARIANT_GATEWAY_KEY than typed here."),
+    option(
+        "--timeout",
+        type=click.FloatRange(0, 3600, min_open=True),
+        default=30.0,
+        help="Seconds to wait for each reply. [default: 30]",
+    ),
+)
 
 
 def configured(file: Path | None, **given: Any) -> Config:
@@ -61,8 +71,10 @@ def configured(file: Path | None, **given: Any) -> Config:
     )
 
 
+def printable(text: str) -> str:
+    """Text from files and platforms must not move the terminal's cursor."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
 def say(message: str) -> None:
-    """To stderr. Text from files and platforms cannot move the terminal's cursor."""
-    click.echo(
-        "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message), err=True
-    )
+    click.echo(printable(message), err=True)

@@ -1,0 +1,61 @@
+from core.queries import ProductFilter
+from dialects.call import Call
+from dialects.http import Api, Reply
+from stall import mapping, wire
+
+api = Api()
+
+GOODS = "/goods"
+GOOD = f"{GOODS}/{{product}}"
+KINDS = f"{GOOD}/kinds"
+KIND = f"{KINDS}/{{variant}}"
+
+
+@api.get(GOODS, reply=list[wire.Good])
+async def list_goods(call: Call) -> Reply:
+    return call.reply(list(map(call.show_product, await call.catalog.products(ProductFilter()))))
+
+
+@api.post(GOODS, status=201, body=wire.Good, reply=wire.Good)
+async def create_good(call: Call) -> Reply:
+    product = mapping.read_product(call.decode(wire.Good, call.json()), call.scope)
+    return call.reply(call.show_product(await call.save(product)))
+
+
+@api.get(GOOD, reply=wire.Good)
+async def get_good(call: Call) -> Reply:
+    return call.reply(call.show_product(await call.product()))
+
+
+@api.patch(GOOD, body=wire.Good, reply=wire.Good)
+async def update_good(call: Call) -> Reply:
+    product = await call.product()
+    shown = call.show_product(product)
+    merged = call.merged_product(product, shown, call.decode(wire.Good, call.json(), shown))
+    return call.reply(call.show_product(await call.save(merged)))
+
+
+@api.delete(GOOD, status=204)
+async def delete_good(call: Call) -> Reply:
+    call.transaction.drop(await call.product())
+    return call.reply()
+
+
+@api.post(KINDS, status=201, body=wire.Kind, reply=wire.Kind)
+async def create_kind(call: Call) -> Reply:
+    product = await call.product()
+    variant = call.new_variant(product, call.decode(wire.Kind, call.json()))
+    return call.reply(await call.save_variant(product, variant))
+
+
+@api.get(KIND, reply=wire.Kind)
+async def get_kind(call: Call) -> Reply:
+    return call.reply(call.show(*await call.variant()))
+
+
+@api.patch(KIND, body=wire.Kind, reply=wire.Kind)
+async def update_kind(call: Call) -> Reply:
+    product, variant = await call.variant()
+    shown = call.show(product, variant)
+    merged = call.merged_variant(variant, shown, call.decode(wire.Kind, call.json(), shown))
+    return call.reply(await call.save_variant(product, merged))
