@@ -1,0 +1,68 @@
+"""Requests a second in each dialect, as a share of bare Starlette's."""
+
+import json
+import shutil
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from benchmarks import catalogs, workloads
+from benchmarks.bench import Bench, table
+from benchmarks.workloads import COUNTER, DIALECTS, Workload
+from core.model import Settings
+from dialects.dialect import Dialect
+from dialects.registry import dialect_named
+
+VARIANTS = 10_000
+
+
+def measure(bench: Bench, engine: str) -> None:
+    tens, fifties = (list(catalogs.products(VARIANTS, size)) for size in (10, 50))
+    of_tens, of_fifties = (bench.database(engine, VARIANTS, size) for size in (10, 50))
+    one = partial(workloads.one_variant, products=tens)
+    page = partial(workloads.pages, products=fifties)
+
+    def row(
+        title: str, goal: str, database: str, load: Callable[[Dialect], Workload], cached: bool
+    ) -> list[str]:
+        with bench.gateway(database, cached) as server:
+            return [
+                title,
+                goal,
+                *(bench.share(server.url, load(dialect_named(n))) for n in DIALECTS),
+            ]
+
+    def rows() -> Iterator[list[str]]:
+        yield row("GET one variant", "0.5", of_tens, one, True)
+        yield row("GET a page of 50", "0.4", of_fifties, page, True)
+        yield row("durable write of one", "0.2", of_tens, partial(one, write=True), True)
+        yield row("GET one, uncached", "", of_tens, one, False)
+        yield row("GET a page, uncached", "", of_fifties, page, False)
+
+    table(f"Serving from {engine}", ["request", "goal", *DIALECTS], rows())
+
+
+def measure_peer(bench: Bench) -> None:
+    """json-server, if it is on PATH, with the same variants as Tiendanube shows them."""
+    if not (command := shutil.which("json-server")):
+        print("\njson-server is not on PATH, so it is left out.")
+        return
+    dialect = dialect_named("tiendanube")
+    scope = dialect.scope(Settings())
+    shown = [v for p in catalogs.products(VARIANTS, 10) for v in dialect.show(p, False, scope)]
+    file = bench.folder / "peer.json"
+    file.write_bytes(dialect.encode({"variants": shown}))
+    url = bench.listen(command, str(file), "--quiet", "--host", "127.0.0.1", "--port")
+    paths = [f"/variants/{variant.id}" for variant in shown]
+    paths = [paths[n * 7919 % len(paths)] for n in range(len(paths))]
+    change = json.dumps({"stock": 0}).replace("0", COUNTER)
+    loads = {
+        "GET one variant": ("GET", [(path, "") for path in paths]),
+        "GET a page of 50": (
+            "GET",
+            [(f"/variants?_limit=50&_page={n}", "") for n in range(1, 201)],
+        ),
+        "write of one": ("PATCH", [(path, change) for path in paths]),
+    }
+    headers = {"Content-Type": "application/json"}
+    rows = ([name, bench.share(url, Workload(m, headers, r))] for name, (m, r) in loads.items())
+    table("json-server on the same variants", ["request", "share"], rows)
