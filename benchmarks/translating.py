@@ -53,10 +53,11 @@ def _streamed(folder: Path) -> Iterator[list[str]]:
     dialect, file = dialect_named("tiendanube"), folder / "variants.jsonl"
     scope = dialect.scope(Settings())
     command = ["-m", "variant_gateway", "translate", str(file), "--to", "spiffy"]
+    command += ["--output", str(folder / "translated.jsonl")]
     # From a small parent, since a child's peak starts at the size of whoever forked it.
     measuring = (
         "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE);"
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     for lines in (SMALL, LARGE):

@@ -13,6 +13,7 @@ from core.storage.batch import Batch
 from core.storage.connection import Connection, Outage, Readers
 from core.storage.engines import Row, StorageError, engine_for
 from core.storage.reader import Reader
+from core.storage.recent import Recent
 from core.storage.revisions import Revisions
 from core.transaction import Transaction
 
@@ -39,6 +40,7 @@ class Store:
         self.revisions = Revisions(self.fetch)
         self._readers = Readers(self.engine)
         self._connection = Connection(self.engine)
+        self._recent = Recent()
         self._waiting: list[_Write[Any]] = []
         self._writer: asyncio.Task[None] | None = None
         self._migration = asyncio.Lock()
@@ -96,8 +98,10 @@ class Store:
                 batch = Batch(self._connection, catalog.name)
                 await batch.begin()
                 writes = self._take(catalog)
-                outcomes = await _run(writes, Transaction(batch, catalog.settings))
+                self._recent.check(catalog.name, batch.revision)
+                outcomes = await _run(writes, Transaction(batch, self._recent, catalog.settings))
                 await batch.commit()
+                self._recent.state = catalog.name, batch.revision
             except Exception as error:
                 await self._connection.close()
                 writes = writes or self._take(catalog)

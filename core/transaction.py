@@ -15,6 +15,7 @@ from core.rules import NO_RULES, Rules, changed_variants, new_skus, violations
 from core.settle import settled
 from core.storage import rows
 from core.storage.batch import Batch
+from core.storage.recent import Recent
 from core.storage.records import Records
 from core.text import pick, slug
 
@@ -23,8 +24,8 @@ MAX_CLAIMED_ID = MAX_ID // 2
 
 
 class Transaction(Records):
-    def __init__(self, batch: Batch, settings: Settings) -> None:
-        super().__init__(batch)
+    def __init__(self, batch: Batch, recent: Recent, settings: Settings) -> None:
+        super().__init__(batch, recent)
         self.settings = settings
 
     async def save(self, product: Product, rules: Rules = NO_RULES) -> Product:
@@ -94,7 +95,8 @@ class Transaction(Records):
         self.skip_ids(max((each for each in ids if each <= MAX_CLAIMED_ID), default=0))
 
     async def _put(self, product: Product, before: Product | None) -> Product:
-        await self._check_terms(product, before)
+        if not rows.has_same_terms(product, before):
+            await self._check_terms(product, before)
         in_order = sorted(product.variants, key=lambda variant: (variant.position, variant.id))
         product = replace(product, variants=tuple(in_order))
         self.store(product, before)
@@ -127,8 +129,6 @@ class Transaction(Records):
     async def _check_terms(self, product: Product, before: Product | None) -> None:
         terms = list(rows.unique_terms(product))
         known = list(rows.unique_terms(before)) if before else []
-        if terms == known:
-            return
         added = defaultdict(list)
         for space, text in set(terms) - set(known):
             added[space].append(text)

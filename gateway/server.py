@@ -1,6 +1,7 @@
 """Running the gateway under uvicorn."""
 
 import asyncio
+import gc
 import logging
 import os
 import socket
@@ -71,7 +72,11 @@ def worker_app() -> Starlette:
     handler.setFormatter(LogFormat(as_json=config.access_log == "json"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler])
     access_logger.setLevel(logging.INFO)
-    return app_for(config)
+    app = app_for(config)
+    # What is loaded by now lives for good, and a batch of writes makes many short-lived objects.
+    gc.freeze()
+    gc.set_threshold(20_000)
+    return app
 
 
 async def _prepare(state: State) -> None:

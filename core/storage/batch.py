@@ -8,7 +8,8 @@ from core.storage.connection import Connection
 from core.storage.engines import Row
 from core.storage.rows import Table
 
-Changes = defaultdict[Table, dict[tuple[object, ...], Row | None]]
+Key = tuple[object, ...]
+Changes = defaultdict[Table, dict[Key, Row | None]]
 
 
 class Batch:
@@ -20,10 +21,11 @@ class Batch:
 
     def __init__(self, connection: Connection, catalog: str) -> None:
         self.engine, self.catalog = connection.engine, catalog
-        self.last_id = 0
+        self.last_id = self.revision = 0
         self._connection = connection
         self._accepted: Changes = defaultdict(dict)
         self._tentative: Changes = defaultdict(dict)
+        self._whole_rows: defaultdict[Table, set[Key]] = defaultdict(set)
         self._accepted_last_id = 0
         self._in_savepoint = False
         self._changed = False
@@ -31,16 +33,20 @@ class Batch:
     async def begin(self) -> None:
         """Takes the catalog's lock, which is held until the commit."""
         await self._connection.fetch_afresh(self.engine.begin)
-        lock = f"SELECT last_id FROM vg_catalogs WHERE name = ?{self.engine.for_update}"
+        lock = f"SELECT last_id, revision FROM vg_catalogs WHERE name = ?{self.engine.for_update}"
         while not (found := await self._connection.fetch(lock, (self.catalog,))):
             create = "INSERT INTO vg_catalogs VALUES (?, 0, 0, '{}') ON CONFLICT DO NOTHING"
             await self._connection.fetch(create, (self.catalog,))
         self.last_id = self._accepted_last_id = found[0][0]
+        self.revision = found[0][1]
 
-    def put(self, table: Table, key: tuple[object, ...], values: Row = ()) -> None:
+    def put(self, table: Table, key: Key, values: Row = (), only_content: bool = False) -> None:
+        """`only_content` spares the other columns' indexes, which most writes leave as they are."""
+        if not only_content:
+            self._whole_rows[table].add(key)
         self._tentative[table][key] = values
 
-    def delete(self, table: Table, key: tuple[object, ...]) -> None:
+    def delete(self, table: Table, key: Key) -> None:
         self._tentative[table][key] = None
 
     async def fetch(self, sql: str, args: Row = ()) -> Sequence[Row]:
@@ -85,8 +91,9 @@ class Batch:
     async def commit(self) -> None:
         await self._flush(self._accepted)
         if self._changed:
-            sql = "UPDATE vg_catalogs SET revision = revision + 1, last_id = ? WHERE name = ?"
-            await self._connection.fetch(sql, (self.last_id, self.catalog))
+            self.revision += 1
+            sql = "UPDATE vg_catalogs SET revision = ?, last_id = ? WHERE name = ?"
+            await self._connection.fetch(sql, (self.revision, self.last_id, self.catalog))
         await self._connection.fetch("COMMIT")
 
     async def _execute(self, sql: str, args: Row) -> None:
@@ -103,18 +110,25 @@ class Batch:
         for table, changed in changes.items():
             if gone := [key for key, values in changed.items() if values is None]:
                 await self._delete(table, gone)
-            kept = [(self.catalog, *key, *row) for key, row in changed.items() if row is not None]
-            if kept:
-                key = ", ".join(("catalog", *table.key))
-                updates = ", ".join(f"{name} = excluded.{name}" for name in table.values)
-                await self._connection.insert(
-                    f"INSERT INTO {table.name} ({', '.join((key, *table.values))})",
-                    kept,
-                    f"ON CONFLICT ({key}) DO {f'UPDATE SET {updates}' if updates else 'NOTHING'}",
-                )
+            by_columns = defaultdict(list)
+            for key, row in changed.items():
+                if row is not None:
+                    columns = table.values if key in self._whole_rows[table] else rows.CONTENT
+                    by_columns[columns].append((self.catalog, *key, *row))
+            for columns, kept in by_columns.items():
+                await self._upsert(table, kept, columns)
         changes.clear()
 
-    async def _delete(self, table: Table, keys: Sequence[tuple[object, ...]]) -> None:
+    async def _upsert(self, table: Table, kept: Sequence[Row], columns: Sequence[str]) -> None:
+        key = ", ".join(("catalog", *table.key))
+        updates = ", ".join(f"{name} = excluded.{name}" for name in columns)
+        await self._connection.insert(
+            f"INSERT INTO {table.name} ({', '.join((key, *table.values))})",
+            kept,
+            f"ON CONFLICT ({key}) DO {f'UPDATE SET {updates}' if updates else 'NOTHING'}",
+        )
+
+    async def _delete(self, table: Table, keys: Sequence[Key]) -> None:
         head = f"DELETE FROM {table.name} WHERE catalog = ? AND "
         if table.key == ("id",):
             ids = self.engine.pack([int(str(key[0])) for key in keys])

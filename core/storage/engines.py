@@ -69,6 +69,7 @@ class Sqlite(Engine):
         "PRAGMA synchronous = FULL",
         "PRAGMA fullfsync = ON",
         "PRAGMA cache_size = -16000",
+        "PRAGMA wal_autocheckpoint = 8000",
     )
     before_migration = ("PRAGMA journal_mode = WAL",)
     _ROWS_PER_STATEMENT = 64

@@ -1,15 +1,21 @@
 """Reading and writing records inside a batch."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
+from functools import partial
+from typing import TypeVar
 
 import msgspec
 
-from core.model import Product, Settings
+from core.model import Product, Settings, Variant
 from core.rules import changed_variants
 from core.storage import rows
 from core.storage.batch import Batch
+from core.storage.engines import Row
 from core.storage.reader import Reader
+from core.storage.recent import Recent
+
+R = TypeVar("R", Product, Variant)
 
 
 class Receipt(msgspec.Struct, frozen=True):
@@ -22,42 +28,35 @@ class Receipt(msgspec.Struct, frozen=True):
 class Records(Reader):
     """Sees its own changes. A product is loaded once, however many writes touch it."""
 
-    _MOST_REMEMBERED = 2000
-
-    def __init__(self, batch: Batch) -> None:
+    def __init__(self, batch: Batch, recent: Recent) -> None:
         super().__init__(batch.engine, batch.catalog, batch.fetch)
-        self._batch = batch
-        self._loaded: dict[int, Product | None] = {}
-        self._owners: dict[int, int] = {}
+        self._batch, self._recent = batch, recent
         self._touched: set[int] = set()
 
     async def preload(self, product_ids: Sequence[int], variant_ids: Sequence[int]) -> None:
-        if variant_ids:
-            self._owners = await self.owners(variant_ids)
-        if ids := [*product_ids, *self._owners.values()]:
-            self._loaded = {product.id: product for product in await self.products_by_id(ids)}
+        missing = [each for each in product_ids if not self._recent.product(each)]
+        if unplaced := [each for each in variant_ids if not self._recent.product_of(each)]:
+            missing += (await self.owners(unplaced)).values()
+        for product in await self.products_by_id(missing) if missing else ():
+            self._recent.keep(product)
 
     async def product(self, product_id: int) -> Product | None:
-        if product_id not in self._loaded:
-            self._remember(product_id, await super().product(product_id))
-        return self._loaded[product_id]
+        return self._recent.product(product_id) or self._kept(await super().product(product_id))
 
     async def product_of(self, variant_id: int) -> Product | None:
-        product = self._loaded.get(self._owners.get(variant_id, 0))
-        if product and variant_id in product.by_id:
-            return product
-        return await super().product_of(variant_id)
+        found = self._recent.product_of(variant_id)
+        return found or self._kept(await super().product_of(variant_id))
 
     def store(self, product: Product, before: Product | None) -> None:
         """Writes the product's row, and those of the variants and terms that differ."""
-        batch = self._batch
-        batch.put(rows.PRODUCTS, (product.id,), rows.product_row(product))
-        for variant, _ in changed_variants(product, before):
-            batch.put(rows.VARIANTS, (variant.id,), rows.variant_row(product.id, variant))
+        self._put_row(rows.PRODUCTS, rows.product_facets, product, before)
+        for variant, old in changed_variants(product, before):
+            self._put_row(rows.VARIANTS, partial(rows.variant_facets, product.id), variant, old)
         if before:
             self._drop_variants(before.by_id.keys() - product.by_id.keys())
-        self._replace_terms(product.id, _terms(before), _terms(product))
-        self._remember(product.id, product)
+        if not rows.has_same_terms(product, before):
+            self._replace_terms(product.id, _terms(before), _terms(product))
+        self._recent.keep(product)
         self._touched.add(product.id)
 
     def drop(self, product: Product) -> None:
@@ -65,7 +64,7 @@ class Records(Reader):
         self.retire("product", [product.id])
         self._drop_variants(product.by_id)
         self._replace_terms(product.id, _terms(product), set())
-        self._remember(product.id, None)
+        self._recent.forget(product.id)
         self._touched.add(product.id)
 
     def retire(self, kind: str, ids: Iterable[int]) -> None:
@@ -101,7 +100,7 @@ class Records(Reader):
     async def clear(self) -> None:
         """Empties the catalog and starts its ids again."""
         await self._batch.clear()
-        self._loaded.clear()
+        self._recent.clear()
 
     async def accept(self) -> None:
         await self._batch.accept()
@@ -111,13 +110,20 @@ class Records(Reader):
         """Takes back all that the current write has changed."""
         await self._batch.undo()
         for product_id in self._touched:
-            self._loaded.pop(product_id, None)
+            self._recent.forget(product_id)
         self._touched.clear()
 
-    def _remember(self, product_id: int, product: Product | None) -> None:
-        if len(self._loaded) >= self._MOST_REMEMBERED:
-            self._loaded.clear()
-        self._loaded[product_id] = product
+    def _put_row(
+        self, table: rows.Table, facets: Callable[[R], Row], new: R, old: R | None
+    ) -> None:
+        searched: Row = facets(new)
+        only_content = old is not None and facets(old) == searched
+        self._batch.put(table, (new.id,), (*searched, *rows.content(new)), only_content)
+
+    def _kept(self, product: Product | None) -> Product | None:
+        if product:
+            self._recent.keep(product)
+        return product
 
     def _drop_variants(self, ids: Iterable[int]) -> None:
         for variant_id in ids:

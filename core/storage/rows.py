@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from hashlib import blake2b
+from operator import attrgetter
 
 import msgspec
 from msgspec.structs import replace
@@ -17,6 +18,7 @@ _MAX_TERM = 200
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
 
+_term_sources = attrgetter("handle", "category", "refs", "slots", "groups")
 _encode = msgspec.json.Encoder().encode
 _decode_product = msgspec.json.Decoder(Product).decode
 _decode_variants = msgspec.json.Decoder(list[Variant]).decode
@@ -31,7 +33,8 @@ class Table:
     values: tuple[str, ...] = ()
 
 
-_STAMPED = ("created_at", "updated_at", "document")
+CONTENT = ("updated_at", "document")
+_STAMPED = ("created_at", *CONTENT)
 PRODUCTS = Table(
     "vg_products", ("id",), ("name", "tags", "active", "on_sale", "position", *_STAMPED)
 )
@@ -50,7 +53,8 @@ def term(text: str) -> str:
     return text if len(text) <= _MAX_TERM else blake2b(text.encode()).hexdigest()
 
 
-def product_row(product: Product) -> Row:
+def product_facets(product: Product) -> Row:
+    """The columns that are searched and seldom change."""
     return (
         "\n".join(product.name.values()).casefold(),
         "\n".join(product.tags).casefold(),
@@ -58,21 +62,23 @@ def product_row(product: Product) -> Row:
         int(product.on_sale),
         product.position,
         millis(product.created_at),
-        millis(product.updated_at),
-        _encode(replace(product, variants=())).decode(),
     )
 
 
-def variant_row(product_id: int, variant: Variant) -> Row:
+def variant_facets(product_id: int, variant: Variant) -> Row:
     return (
         product_id,
         variant.sku and term(variant.sku),
         variant.price.currency,
         int(variant.active),
         millis(variant.created_at),
-        millis(variant.updated_at),
-        _encode(variant).decode(),
     )
+
+
+def content(record: Product | Variant) -> Row:
+    """The columns that every change rewrites."""
+    alone = replace(record, variants=()) if isinstance(record, Product) else record
+    return millis(record.updated_at), _encode(alone).decode()
 
 
 def product_from(row: Row) -> Product:
@@ -102,6 +108,15 @@ def unique_terms(product: Product) -> Iterator[tuple[str, str]]:
         for record in records:
             for namespace, name in record.refs.items():
                 yield ref_space(kind, namespace), name
+
+
+def has_same_terms(product: Product, before: Product | None) -> bool:
+    """A shortcut for most writes, which spares listing the terms."""
+    return (
+        before is not None
+        and _term_sources(product) == _term_sources(before)
+        and [v.refs for v in product.variants] == [v.refs for v in before.variants]
+    )
 
 
 def shared_terms(product: Product) -> Iterator[tuple[str, str]]:
