@@ -33,14 +33,17 @@ class _Write(Generic[T]):
 
 
 class Store:
-    """Connects and migrates on first use, so it also works where no start-up hook runs."""
+    """Connects and migrates on first use, so it also works where no start-up hook runs.
 
-    def __init__(self, url: str) -> None:
+    With `caching`, the writer remembers products from one commit to the next.
+    """
+
+    def __init__(self, url: str, caching: bool = True) -> None:
         self.engine = engine_for(url)
         self.revisions = Revisions(self.fetch)
         self._readers = Readers(self.engine)
         self._connection = Connection(self.engine)
-        self._recent = Recent()
+        self._recent, self._caching = Recent(), caching
         self._waiting: list[_Write[Any]] = []
         self._writer: asyncio.Task[None] | None = None
         self._migration = asyncio.Lock()
@@ -101,7 +104,7 @@ class Store:
                 self._recent.check(catalog.name, batch.revision)
                 outcomes = await _run(writes, Transaction(batch, self._recent, catalog.settings))
                 await batch.commit()
-                self._recent.state = catalog.name, batch.revision
+                self._recent.state = (catalog.name, batch.revision) if self._caching else None
             except Exception as error:
                 await self._connection.close()
                 writes = writes or self._take(catalog)

@@ -5,30 +5,34 @@
 does `current` change. That one rule gives the no-op and isolation laws to every dialect.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any
 
 from msgspec.structs import replace
 
 from core import groups
 from core.identity import Key, by_id, by_label, by_label_and_sku, by_ref, in_order, pair
+from core.merge_parts import (
+    merge_images,
+    merge_keys,
+    merge_optional_text,
+    merge_options,
+    merge_slots,
+    merge_text,
+    merge_values,
+)
 from core.model import (
     UNPLACED,
     Group,
-    Image,
-    Option,
     Price,
     Product,
     Settings,
-    Slots,
-    Text,
     Variant,
 )
-from core.text import folded, unfolded
+from core.text import unfolded
 
-V = TypeVar("V")
 Mentions = Callable[[Product | Variant, str], bool]
 
 _VARIANT_FACTS = (
@@ -38,95 +42,6 @@ _VARIANT_FACTS = (
 _PRODUCT_FACTS = ("handle", "active", "position", "brand", "category", "tags", "base_price")
 _PRICE_FACTS = ("currency", "amount", "compare_at", "cadence", "tax_rate")
 _variant_facts = attrgetter(*_VARIANT_FACTS)
-
-
-def merge_keys(
-    current: Mapping[str, V], seen: Mapping[str, V], edited: Mapping[str, V]
-) -> dict[str, V]:
-    kept = {key: value for key, value in current.items() if key in edited or key not in seen}
-    return kept | {k: v for k, v in edited.items() if k not in seen or not _same(seen[k], v)}
-
-
-def _same(one: object, other: object) -> bool:
-    return one == other and isinstance(one, bool) == isinstance(other, bool)
-
-
-def merge_slots(current: Slots, seen: Slots, edited: Slots) -> Slots:
-    if seen == edited:
-        return current
-    merged = {
-        owner: merge_keys(current.get(owner, {}), seen.get(owner, {}), edited.get(owner, {}))
-        for owner in current | edited
-    }
-    return {owner: slot for owner, slot in merged.items() if slot}
-
-
-def merge_text(current: Text, seen: Text, edited: Text) -> Text:
-    """Text that was shown under another language's name is written back to its own."""
-    if seen == edited:
-        return current
-    origins = {
-        shown: next((own for own in current if current[own] == words), shown)
-        for shown, words in seen.items()
-        if not current.get(shown)
-    }
-
-    def at_origin(text: Text) -> Text:
-        return {origins.get(language, language): words for language, words in text.items()}
-
-    return merge_keys(current, at_origin(seen), at_origin(edited))
-
-
-def _merge_optional_text(
-    current: Text | None, seen: Text | None, edited: Text | None
-) -> Text | None:
-    if seen == edited:
-        return current
-    return merge_text(current or {}, seen or {}, edited or {}) or edited
-
-
-def merge_values(
-    current: Sequence[Text], seen: Sequence[Text], edited: Sequence[Text]
-) -> tuple[Text, ...]:
-    if seen == edited:
-        return tuple(current)
-    if len(seen) == len(edited) < len(current):
-        edited = unfolded(edited, len(current))
-        last = seen[-1]
-        shown = folded(current, len(seen))[-1]
-        # The joined text may not split, as a value can hold the joiner: fold it afresh.
-        origins = {name: next((o for o in shown if shown[o] == last[name]), name) for name in last}
-        rest = [
-            {name: words for name in last if (words := value.get(origins[name]) or _any(value))}
-            for value in current[len(seen) - 1 :]
-        ]
-        seen = (*seen[:-1], *rest)
-    return tuple(
-        merge_text(current[i], seen[i], value) if i < min(len(current), len(seen)) else value
-        for i, value in enumerate(edited)
-    )
-
-
-def _any(text: Text) -> str:
-    return next(iter(text.values()), "")
-
-
-def merge_images(
-    current: Sequence[Image], seen: Sequence[Image], edited: Sequence[Image]
-) -> tuple[Image, ...]:
-    if [(i.src, i.slots) for i in seen] == [(i.src, i.slots) for i in edited]:
-        return tuple(current)
-    held, shown = {i.src: i for i in current}, {i.src: i for i in seen}
-
-    def merged(image: Image) -> Image:
-        if image.src not in held:
-            return image
-        before = shown[image.src].slots if image.src in shown else {}
-        return replace(
-            held[image.src], slots=merge_slots(held[image.src].slots, before, image.slots)
-        )
-
-    return tuple(map(merged, edited))
 
 
 def _changed(seen: object, edited: object, names: Sequence[str]) -> dict[str, Any]:
@@ -152,7 +67,8 @@ class Merger:
     """Merges the writes of one platform.
 
     `mentions` says whether the writer's payload spoke of a field at all: what it left out
-    stays as it is. `removes` says whether a variant that it left out is to go.
+    stays as it is, and `complete` fills in what the rest cannot be read without. `removes` says
+    whether a variant that it left out is to go.
     """
 
     settings: Settings
@@ -160,9 +76,12 @@ class Merger:
     all_prices: bool = False
     mentions: Mentions | None = None
     removes: bool = True
+    complete: Callable[[Variant, Variant], Variant] | None = None
 
     def variant(self, current: Variant, seen: Variant, edited: Variant) -> Variant:
         changes: dict[str, Any] = {}
+        if self.complete:
+            edited = self.complete(seen, edited)
         if _variant_facts(seen) != _variant_facts(edited):
             changes = _changed(seen, edited, _VARIANT_FACTS)
             if edited.position == UNPLACED:
@@ -203,7 +122,7 @@ class Merger:
             changes.pop("handle", None)
         changes["name"] = merge_text(current.name, seen.name, edited.name)
         changes["images"] = merge_images(current.images, seen.images, edited.images)
-        changes["options"] = _merge_options(current.options, seen.options, edited.options)
+        changes["options"] = merge_options(current.options, seen.options, edited.options)
         changes = self._with_common(changes, current, seen, edited)
         options = len(changes.get("options", current.options))
         return replace(current, **changes, variants=self._variants(current, seen, edited, options))
@@ -281,7 +200,7 @@ class Merger:
     ) -> dict[str, Any]:
         if seen.description != edited.description:
             texts = current.description, seen.description, edited.description
-            changes["description"] = _merge_optional_text(*texts)
+            changes["description"] = merge_optional_text(*texts)
         if seen.metadata or edited.metadata:
             changes["metadata"] = merge_keys(current.metadata, seen.metadata, edited.metadata)
         shown = seen.slots
@@ -312,25 +231,6 @@ def _merge_price_list(
         for key in [(price.currency, price.cadence)]
     ]
     return (*merged, *(price for key, price in held.items() if key not in shown | sent))
-
-
-def _merge_options(
-    current: Sequence[Option], seen: Sequence[Option], edited: Sequence[Option]
-) -> tuple[Option, ...]:
-    if seen == edited:
-        return tuple(current)
-    old_names, new_names = [o.name for o in seen], [o.name for o in edited]
-    names = merge_values([option.name for option in current], old_names, new_names)
-
-    def merged(index: int, name: Text) -> Option:
-        if index >= len(current):
-            return replace(edited[index], name=name)
-        if index >= min(len(seen), len(edited)):
-            return replace(current[index], name=name)
-        slots = merge_slots(current[index].slots, seen[index].slots, edited[index].slots)
-        return replace(current[index], name=name, slots=slots)
-
-    return tuple(merged(index, name) for index, name in enumerate(names))
 
 
 def _without_unlisted_images(merged: Product, seen: Product, edited: Product) -> Product:

@@ -1,9 +1,10 @@
 """A Format is anything a catalog can be read from and written to: a dialect, a sheet, a backup."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import partial
 from typing import Any, ClassVar, Literal
 
 from msgspec import Struct
@@ -11,8 +12,11 @@ from msgspec import Struct
 from core.errors import CatalogError, Invalid
 from core.merge import Mentions, Merger
 from core.model import Id, Product, Settings, Variant
+from core.text import label, pick
 
 Follow = Literal["docs", "live"]
+Said = Callable[[str], bool]
+"""Whether a record spoke of a core field or, after "slots.", of one of the format's own."""
 LossKind = Literal["dropped", "rounded", "joined", "assumed", "unresolved", "refused"]
 
 
@@ -79,6 +83,8 @@ class Document:
     mentions: Mentions | None = None
     error: CatalogError | None = None
     ledger: Ledger | None = None
+    spellings: Mapping[str, str] = field(default_factory=dict)
+    """The file's own names for fields that the format knows under several."""
 
 
 class Names(Struct, frozen=True):
@@ -149,7 +155,16 @@ class Format(ABC):
     def merger(
         self, scope: Scope, mentions: Mentions | None = None, removes: bool = True
     ) -> Merger:
-        return Merger(scope.settings, self.name, self.lists_prices, mentions, removes)
+        def complete(seen: Variant, sent: Variant) -> Variant:
+            return self.completed(scope, partial(mentions, sent), seen, sent) if mentions else sent
+
+        return Merger(
+            scope.settings, self.name, self.lists_prices, mentions, removes, mentions and complete
+        )
+
+    def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
+        """Mends a partial record in which a field cannot be read without one that it lacks."""
+        return sent
 
     def field_name(self, record: Product | Variant, fact: str) -> str:
         return self.names.all_for(kind_of(record), fact)[0]
@@ -161,12 +176,14 @@ class Format(ABC):
     def dump_error(self, error: CatalogError) -> bytes:
         raise Invalid(detail=f"an error cannot be written as {self.name}")
 
-    def describe(self, record: Product | Variant) -> str:
+    def describe(self, record: Product | Variant, within: Product | None = None) -> str:
         """The record as its owner would look for it in the source."""
         kind = kind_of(record)
         if known := record.refs.get(self.name) or (record.id > 0 and record.id):
             return f"{kind} {known}"
         if isinstance(record, Product):
-            return f"product {record.handle or next(iter(record.name.values()), '')}".strip()
-        words = (next(iter(value.values()), "") for value in record.values)
-        return f"variant {record.sku or ' / '.join(words) or f'#{record.position + 1}'}"
+            sku = not record.handle and record.variants and record.variants[0].sku
+            name = record.handle or pick(record.name, "")
+            return f"product {name} ({sku})" if name and sku else f"product {name}".strip()
+        name = label(record.values, "") or record.sku or f"#{record.position + 1}"
+        return f"variant {name} of {self.describe(within)}" if within else f"variant {name}"

@@ -18,7 +18,7 @@ def with_key(config: Config) -> Config:
 
 class State:
     def __init__(self, config: Config) -> None:
-        self.store = Store(config.database)
+        self.store = Store(config.database, caching=config.cache_megabytes > 0)
         self.config = with_key(config)
         self.key = self.config.key or ""
         self.admin = Keyring([self.key])

@@ -1,16 +1,19 @@
 """Selectwin."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any
+
+from msgspec.structs import replace
 
 from core.errors import Problem
 from core.model import Product, Variant
-from core.money import to_minor
+from core.money import from_minor, to_minor
 from core.rules import Rules
 from dialects.access import Idempotency, KeyHeader
 from dialects.dialect import Contents, Dialect
 from dialects.fields import Wire
-from dialects.format import Loss, Names, Shape
+from dialects.format import Loss, Names, Said, Scope, Shape
 from dialects.selectwin import errors, listing, mapping, routes, wire
 from dialects.selectwin.client import SelectwinClient
 
@@ -75,6 +78,21 @@ class Selectwin(Dialect):
         if shape is Shape.BATCH:
             return listing.batch(shown)
         return shown[0] if shape.single else listing.page(shown, len(shown), 0, max(len(shown), 20))
+
+    def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
+        """Minor units that name no currency are those of the variant's own."""
+        own = seen.price.currency
+        if said("currency") or own in ("", scope.currency):
+            return sent
+
+        def rescaled(amount: Decimal | None) -> Decimal | None:
+            return from_minor(to_minor(amount, scope.currency), own)
+
+        prices = (
+            replace(p, amount=rescaled(p.amount), compare_at=rescaled(p.compare_at))
+            for p in sent.prices
+        )
+        return replace(sent, prices=tuple(prices), cost=rescaled(sent.cost))
 
     def field_value(self, record: Product | Variant, fact: str, value: Any) -> Any:
         if isinstance(record, Variant) and fact in ("amount", "compare_at", "cost"):

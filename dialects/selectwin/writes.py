@@ -5,7 +5,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from core.errors import Invalid, Path, Problem
-from core.merge import merge_text
+from core.merge_parts import merge_text
 from core.model import Product, Variant
 from core.text import JOINER, pick, text_in
 from dialects.call import Call

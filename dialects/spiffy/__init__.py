@@ -6,12 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
+from msgspec.structs import replace
+
 from core.model import Product, Variant, now
 from core.rules import Rules
 from dialects.access import Allowance, KeyHeader, Usage
 from dialects.dialect import Contents, Dialect
 from dialects.fields import Wire
-from dialects.format import Loss, Names, Shape
+from dialects.format import Loss, Names, Said, Scope, Shape
 from dialects.spiffy import errors, mapping, routes, wire
 from dialects.spiffy.client import SpiffyClient
 
@@ -79,6 +81,12 @@ class Spiffy(Dialect):
     def wrap(self, shown: Sequence[Any], shape: Shape) -> object:
         root = next((root for root in _ROOTS if _ROOTS[root] is shape), "variations")
         return {root: super().wrap(shown, shape)}
+
+    def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
+        """That stock is tracked does not say that there is none."""
+        if sent.stock is None or said("slots.inventory_quantity"):
+            return sent
+        return replace(sent, stock=seen.stock or 0)
 
     def field_value(self, record: Product | Variant, fact: str, value: Any) -> Any:
         return "continue" if fact == "backorder" else value

@@ -12,7 +12,7 @@ from core.rules import Rules
 from dialects.access import Allowance, KeyHeader, Usage
 from dialects.dialect import Dialect
 from dialects.fields import Wire
-from dialects.format import Loss, Names, Scope
+from dialects.format import Loss, Names, Said, Scope
 from dialects.http import Request
 from dialects.tiendanube import errors, mapping, routes, wire
 from dialects.tiendanube.client import TiendanubeClient
@@ -70,6 +70,9 @@ class Tiendanube(Dialect):
             "x-rate-limit-remaining": str(usage.remaining),
             "x-rate-limit-reset": str(math.ceil(usage.reset * 1000)),
         }
+
+    def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
+        return mapping.with_both_prices(scope, said, seen, sent)
 
     def field_name(self, record: Product | Variant, fact: str) -> str:
         if fact == "amount" and isinstance(record, Variant) and record.price.compare_at is not None:

@@ -1,12 +1,14 @@
 from datetime import datetime
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from core import model
 from core.groups import gallery, image_of
 from core.model import UNPLACED, Text, provisional_id, single_price
 from core.money import rounded, trimmed
 from core.text import join_tags, option_names, pick, split_tags
-from dialects.format import Scope
+from dialects.format import Said, Scope
 from dialects.kinds import moment, spoken
 from dialects.slots import Slot
 from dialects.tiendanube import wire
@@ -118,6 +120,19 @@ def read_prices(
         return single_price(scope.currency, price), {}
     slot: dict[str, object] = {} if promotional < price else {"_promoted": True}
     return single_price(scope.currency, promotional, price), slot
+
+
+def with_both_prices(
+    scope: Scope, said: Said, seen: model.Variant, sent: model.Variant
+) -> model.Variant:
+    """Neither of the two prices says alone what the buyer pays."""
+    given = said("slots.price"), said("slots.promotional_price")
+    if given[0] == given[1]:
+        return sent
+    price, promotional = (shown_prices(sent if each else seen)[n] for n, each in enumerate(given))
+    prices, slot = read_prices(price, promotional, scope)
+    slot |= {k: v for k, v in sent.slots.get(NAME, {}).items() if k != "promotional_price"}
+    return replace(sent, prices=prices, slots={NAME: slot} if slot else {})
 
 
 def show_product(product: model.Product, scope: Scope) -> wire.Product:

@@ -25,9 +25,10 @@ class Creator:
     def __init__(self, source: Format, target: Dialect, scope: Scope) -> None:
         self._source, self._target, self._scope = source, target, scope
         self._skus: set[str] = set()
+        self._original: Product | None = None
 
     def create(self, original: Product, product: Product, whole: bool) -> Creation:
-        target = self._target
+        target, self._original = self._target, original
         shown = target.show(product, whole, self._scope)
         records = [target.creation(each) for each in shown]
         parsed = jsontext.parse(target.encode(records))
@@ -58,7 +59,7 @@ class Creator:
         return Creation(records, back, losses)
 
     def cautions(self, original: Product, shown: Sequence[Wire], whole: bool) -> Iterator[Loss]:
-        variants = self._target.names.name_for("variants")
+        variants, self._original = self._target.names.name_for("variants"), original
         payloads = getattr(shown[0], variants, ()) if whole else shown
         for known, payload in zip(original.variants, payloads, strict=False):
             for problem in self._target.cautions(payload):
@@ -131,7 +132,7 @@ class Creator:
 
     def _loss(self, record: Product | Variant, fact: str, value: Any, reason: str) -> Loss:
         return Loss(
-            self._source.describe(record),
+            self._source.describe(record, self._original),
             self._source.field_name(record, fact),
             "refused",
             value,

@@ -62,7 +62,7 @@ class Comparison:
         for known, variant, survivor in zip(
             original.variants, product.variants, survivors, strict=True
         ):
-            self._start(known)
+            self._start(known, original)
             if survivor is None:
                 self._add("id", "dropped", self._name, "the whole variant is left out")
                 continue
@@ -77,8 +77,8 @@ class Comparison:
                 )
         return self._losses
 
-    def _start(self, record: Product | Variant) -> None:
-        self._record, self._name = record, self._source.describe(record)
+    def _start(self, record: Product | Variant, within: Product | None = None) -> None:
+        self._record, self._name = record, self._source.describe(record, within)
 
     def _add(self, fact: str, kind: LossKind, value: Any, reason: str | None = None) -> None:
         source, reason = self._source, self._target.remarks.get(fact) or reason or self._no_place

@@ -76,6 +76,8 @@ class Translator:
             records += shown
             losses += self.comparison.losses(original, product, back, whole)
         losses += self._remarks_on(originals, whole)
+        if spelled := document.spellings:
+            losses = [replace(loss, field=spelled.get(loss.field, loss.field)) for loss in losses]
         shape = (
             Shape.VARIANTS
             if document.shape is Shape.VARIANT and len(records) != 1
@@ -115,6 +117,9 @@ class Translator:
         ):
             reason = f"{source.title} names no language; --language sets it"
             remarks.append(Loss("document", "language", "assumed", self.scope.language, reason))
+        if target.only_products and not whole and products:
+            reason = f"{target.title} needs a product, and the variants came without theirs"
+            remarks.append(Loss("document", "name", "assumed", "Product", reason))
         names_product = whole or getattr(target, "parent_field", None)
         invented = self._numbering.invented & (
             {"variant", "product"} if names_product else {"variant"}

@@ -1,10 +1,12 @@
 import json
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
+from core.model import Price
 from dialects.registry import formats
-from tests.support import paths, shirt
+from tests.support import paths, product, shirt, variant
 
 SCARF = {
     "id": 700,
@@ -106,4 +108,35 @@ def test_export_does_not_invent_an_empty_catalog(cli, open_gateway):
     assert (
         "no catalog 'typo'"
         in cli("export", "--to", "core", "--catalog", "typo", *here, expect=1).stderr
+    )
+
+
+@pytest.mark.parametrize(
+    ("source", "partial", "price", "stock"),
+    [
+        ("tiendanube", {"price": "30"}, ("19", "30"), 5),
+        ("tiendanube", {"promotional_price": "15"}, ("15", "25"), 5),
+        ("tiendanube", {"promotional_price": None}, ("25", None), 5),
+        ("spiffy", {"inventory_management": "spiffy"}, ("19", "25"), 5),
+        ("spiffy", {"inventory_management": ""}, ("19", "25"), None),
+        ("selectwin", {"pricing": {"unitPrice": 21}}, ("21", "25"), 5),
+    ],
+)
+def test_a_partial_record_is_read_beside_what_it_leaves_out(
+    cli, open_gateway, source, partial, price, stock
+):
+    gateway = open_gateway()
+    prices = (Price("JPY", Decimal(19), Decimal(25)),)
+    [red] = gateway.save(product(variant("Red", prices=prices, stock=5))).variants
+    named = {
+        "tiendanube": {"id": red.id, "values": ["Red"]},
+        "spiffy": {"id": red.id, "option1": "Red"},
+        "selectwin": {"id": f"var_{red.id}", "name": "Red"},
+    }
+    here = ("--database", gateway.state.config.database)
+    cli("import", "-", "--from", source, *here, input=json.dumps(named[source] | partial))
+    [red] = gateway.variants()
+    assert (red.price, red.stock) == (
+        Price("JPY", *(each and Decimal(each) for each in price)),
+        stock,
     )

@@ -1,0 +1,102 @@
+"""A sheet's columns are declared on its row type. An attribute's type says how cells are read.
+
+    price: Annotated[Decimal | None, Column(("Price", "Variant Price"), money=True)] = None
+
+None stands for a column that the file lacks, and for an empty cell that is not text.
+"""
+
+import re
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cache
+from typing import Any, Literal, get_args, get_type_hints
+
+from core.errors import Problem
+from dialects import jsontext
+from dialects.kinds import Integer, Refused, to_decimal
+from dialects.sheets.numbers import unmistakable
+from dialects.sheets.table import Cell, header_key
+
+_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+@\-\uff1d\uff0b\uff0d\uff20])")
+_MANGLED_CODE = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+")
+_QUOTED_CODE = re.compile(r'="([^"]*)"')
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "1", "si", "sim", "verdadero", "verdadeiro"), True),
+    **dict.fromkeys(("false", "no", "0", "nao", "falso"), False),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A `code` keeps its digits as they are, and `verbatim` text the spaces around it.
+
+    `words` spell false and true. A column `of` the product is filled once for all its rows.
+    """
+
+    headers: tuple[str, ...]
+    of: Literal["product", "variant", "row"] = "variant"
+    money: bool = False
+    code: bool = False
+    verbatim: bool = False
+    signed: bool = False
+    words: tuple[str, str] | None = None
+    kind: type = str
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in (int, Decimal)
+
+    def read(self, cell: Cell) -> Any:
+        """Raises ValueError. The numbers of a numeric column come as Decimal."""
+        try:
+            if self.kind is str:
+                return self._text(cell if isinstance(cell, str) else f"{cell:f}")
+            if not str(cell).strip():
+                return None
+            return self._number(cell) if self.numeric else self._flag(str(cell))
+        except Refused as refused:
+            raise ValueError(Problem(("it",), refused.code, refused.limit).worded()) from None
+
+    def write(self, value: Any, words: tuple[str, str]) -> str:
+        """An apostrophe keeps a spreadsheet from running text as a formula."""
+        if isinstance(value, bool):
+            return (self.words or words)[value]
+        if isinstance(value, Decimal):
+            return unmistakable(value)
+        if isinstance(value, str):
+            odd_code = self.code and (value.startswith("'") or _MANGLED_CODE.fullmatch(value))
+            return f"'{value}" if odd_code or _FORMULA.match(value) else value
+        return "" if value is None else str(value)
+
+    def _text(self, cell: str) -> str:
+        if fault := jsontext.text_fault(cell):
+            raise Refused(fault)
+        text = cell if self.verbatim and cell.strip() else cell.strip()
+        if self.code and _MANGLED_CODE.fullmatch(text):
+            raise ValueError("a spreadsheet has rounded this code; format the column as text")
+        if self.code and (quoted := _QUOTED_CODE.fullmatch(text)):
+            return quoted[1]
+        return text.removeprefix("'") if self.code or _FORMULA.match(text) else text
+
+    def _number(self, cell: Cell) -> Decimal | int:
+        if isinstance(cell, str):
+            raise Refused("number")
+        number: Decimal | int = Integer().parse(cell) if self.kind is int else to_decimal(cell)
+        if number < 0 and not (self.signed or self.money):
+            raise Refused("min", 0)
+        return number
+
+    def _flag(self, cell: str) -> bool:
+        own = {header_key(word): bool(truth) for truth, word in enumerate(self.words or ())}
+        if (flag := (_FLAGS | own).get(header_key(cell))) is None:
+            raise ValueError(f"it must be {' or '.join(reversed(self.words or ('no', 'yes')))}")
+        return flag
+
+
+@cache
+def columns_of(row: type) -> dict[str, Column]:
+    """By attribute."""
+    hints = {
+        name: get_args(hint) for name, hint in get_type_hints(row, include_extras=True).items()
+    }
+    return {name: replace(column, kind=get_args(hint)[0]) for name, (hint, column) in hints.items()}
