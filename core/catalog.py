@@ -1,8 +1,8 @@
 """A database of catalogs: reads from a pool, writes through one writer."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -178,12 +178,10 @@ async def all_products(reader: Reader, chunk: int = 500) -> AsyncIterator[Produc
         last = products[-1].id
 
 
-@asynccontextmanager
-async def explained_outages(store: Store) -> AsyncIterator[Store]:
-    """For commands: closes the store after use, and names the database and cause of an outage."""
+@contextmanager
+def explained_outages(store: Store) -> Iterator[None]:
+    """For commands, whose user is the operator: names the database and the cause."""
     try:
-        yield store
+        yield
     except Outage as outage:
         raise StorageError(f"cannot use {store.engine.label}: {outage.reason}") from outage
-    finally:
-        await store.close()

@@ -44,11 +44,13 @@ def resemblance(dialect: "Dialect", payload: Any) -> tuple[int, int] | None:
     return fit(wire, first) + (not bare), -len(decoder.problems) - len(decoder.unknown)
 
 
-def read_document(dialect: "Dialect", payload: Any, scope: Scope) -> Document:
+def read_document(
+    dialect: "Dialect", payload: Any, scope: Scope, expected: Shape | None = None
+) -> Document:
     if error := dialect.errors.parse(payload, None):
         return Document(Shape.ERROR, error=error)
     records, single, shape, rest = dialect.unwrap(payload)
-    first = records[0] if records else None
+    first, shape = records[0] if records else None, expected or shape
     if shape is None:
         whole = not isinstance(first, dict) or is_product(dialect, first)
         shape = [[Shape.VARIANTS, Shape.VARIANT], [Shape.PRODUCTS, Shape.PRODUCT]][whole][single]

@@ -1,7 +1,6 @@
 """Calling a platform: time-outs, bounded retries, and a key that stays with its origin."""
 
 import time
-from collections.abc import Callable
 from email.utils import parsedate_to_datetime
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
@@ -21,8 +20,6 @@ MOST_RATE_WAITS = 20
 LONGEST_WAIT = 330.0
 _MOST_REDIRECTS = 3
 
-Pause = Callable[[httpx.Response], float | None]
-
 
 class Uncertain(Unavailable):
     """A request that must not run twice may or may not have run."""
@@ -39,15 +36,10 @@ def retry_after(response: httpx.Response) -> float | None:
 
 
 class Remote:
-    def __init__(
-        self,
-        dialect: "Dialect",
-        url: str,
-        key: str,
-        timeout: float = 30,
-        sleep: Callable[[float], None] = time.sleep,
-    ) -> None:
-        self.dialect, self.sleep, self._key = dialect, sleep, key
+    sleep = staticmethod(time.sleep)
+
+    def __init__(self, dialect: "Dialect", url: str, key: str, timeout: float = 30) -> None:
+        self.dialect, self._key = dialect, key
         try:
             self.base = httpx.URL(url.rstrip("/"))
         except httpx.InvalidURL as error:

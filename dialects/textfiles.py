@@ -1,9 +1,13 @@
 """Text files as people save them."""
 
 import codecs
+import re
+from contextlib import suppress
 
 from core.errors import Unparsable
 
+_ANOTHER_SCRIPT = re.compile(rb"[\xa2-\xfe]{4,}")
+"""Western text has no such runs of accents. A Cyrillic or Asian code page has little else."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,10 +40,10 @@ def as_text(data: bytes) -> str:
             raise Unparsable(f"line {line} is not {encoding}, as the file's start says") from None
         if not data.decode(errors="ignore").isascii() and _mostly_utf8(data):
             raise Unparsable(f"line {line} is not UTF-8, as the rest of the file is") from None
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        raise Unparsable(f"line {line} is neither UTF-8 nor Windows-1252") from None
+    if not any(len(set(run)) > 3 for run in _ANOTHER_SCRIPT.findall(data)):
+        with suppress(UnicodeDecodeError):
+            return data.decode("cp1252")
+    raise Unparsable(f"line {line} is neither UTF-8 nor Windows-1252; save the file as UTF-8")
 
 
 def _mostly_utf8(data: bytes) -> bool:

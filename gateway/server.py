@@ -80,8 +80,11 @@ def worker_app() -> Starlette:
 
 
 async def _prepare(state: State) -> None:
-    async with explained_outages(state.store):
-        await prepare(state)
+    try:
+        with explained_outages(state.store):
+            await prepare(state)
+    finally:
+        await state.store.close()
 
 
 def _listening(host: str, port: int) -> socket.socket:

@@ -32,6 +32,8 @@ class RowReader:
                 try:
                     values[name] = self._value(self._columns[name], cell)
                 except ValueError as error:
+                    if self._columns[name].kind is str:
+                        values[name] = "?"
                     self.complain(number, header[place], f"{str(cell)[:60]!r}: {error}")
             for place, cell in enumerate(cells):
                 if place in taken or not str(cell).strip():

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from core.errors import Malformed
 from core.model import Option, Product, Variant
 from core.settle import settled, without_placeholder_option
-from core.text import folded, labels, option_names, slug, text_in
+from core.text import folded, labels, option_names, pick, slug, text_in
 from dialects.format import Document, Format, Loss, Scope, Shape, kind_of
 from dialects.sheets import table
 from dialects.sheets.columns import Column, columns_of
@@ -89,7 +89,8 @@ class Sheet(Format, Generic[R]):
         for index, variant in enumerate(product.variants):
             named = names if not index or self._columns["option1"].of == "row" else {}
             rows[index] = replace(rows[index], **named, **filled(VALUES, variant.values))
-        name = labels([product.name], scope.language)[0].strip() or product.handle or "Product"
+        name = pick(product.name, scope.language)
+        name = name if name.strip() else product.handle or "Product"
         rows[0] = replace(rows[0], name=name, handle=product.handle)
         return [[self._trimmed(row) for row in rows]]
 

@@ -2,7 +2,7 @@
 
 import click
 
-from gateway.cli import contract, files, serve
+from gateway.cli import contract, files, serve, shops
 from gateway.cli.common import Group
 
 
@@ -13,6 +13,8 @@ from gateway.cli.common import Group
         files.translate,
         files.import_,
         files.export,
+        shops.pull,
+        shops.push,
         contract.contract,
         serve.dialects,
     ],

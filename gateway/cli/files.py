@@ -1,17 +1,17 @@
 """translate, import and export."""
 
-import asyncio
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import click
 
-from core.catalog import Store, explained_outages
 from core.transaction import Transaction
-from dialects.format import Loss
+from dialects.format import Document, Format, Scope
 from dialects.registry import format_named
 from gateway.cli.common import FOLLOW, FORMATS, option, options, say
-from gateway.cli.database import Place, catalog_options
+from gateway.cli.database import OpenCatalog, Place, catalog_options
 from gateway.cli.output import deliver, refuse_losses, reporting
 from gateway.config import check_settings
 from gateway.transfer.exporting import exported
@@ -93,9 +93,7 @@ def translate(
 def import_(
     file: IO[bytes],
     source: str | None,
-    config: Path | None,
-    database: str | None,
-    catalog: str,
+    place: Place,
     report: Path | None,
     strict: bool,
     **assumed: Any,
@@ -107,33 +105,32 @@ def import_(
       variant-gateway import products.csv --currency ARS --language es
       variant-gateway import --from core backup.json --database sqlite:///restored.db
     """
-    given, place, assumptions = (
-        Input(file, source),
-        Place(config, database, catalog),
-        Assumptions(**assumed),
-    )
+    given, assumptions = Input(file, source), Assumptions(**assumed)
+    with place.opened() as local:
+        settings = check_settings(assumptions.settings(local.catalog.settings))
+        scope = given.format.scope(settings, "docs", assumptions.decimal_mark)
+        documents = list(given.documents(scope))
+        say(f"Imported {run_import(local, documents, given.format, scope, report, strict)}.")
 
-    async def run() -> Imported:
-        async with explained_outages(Store(place.database)) as store:
-            opened = await place.open(store)
-            scope = given.format.scope(
-                check_settings(assumptions.settings(opened.settings)),
-                "docs",
-                assumptions.decimal_mark,
-            )
-            documents = list(given.documents(scope))
 
-            async def write(transaction: Transaction) -> Imported:
-                with reporting(report) as losses:
-                    imported = await Importer(transaction, given.format, scope).run(documents)
-                    losses.add(imported.losses)
-                if strict:
-                    refuse_losses(losses)
-                return imported
+def run_import(
+    local: OpenCatalog,
+    documents: Sequence[Document],
+    source: Format,
+    scope: Scope,
+    report: Path | None,
+    strict: bool,
+    url: str | None = None,
+) -> Imported:
+    async def write(transaction: Transaction) -> Imported:
+        with reporting(report) as losses:
+            imported = await Importer(transaction, source, scope, url).run(documents)
+            losses.add(imported.losses)
+        if strict:
+            refuse_losses(losses)
+        return imported
 
-            return await opened.write(write)
-
-    say(f"Imported {asyncio.run(run())}.")
+    return local.write(write)
 
 
 @click.command()
@@ -142,9 +139,7 @@ def export(
     target: str,
     output: Path | None,
     mode: Mode,
-    config: Path | None,
-    database: str | None,
-    catalog: str,
+    place: Place,
     report: Path | None,
     strict: bool,
     **assumed: Any,
@@ -155,10 +150,9 @@ def export(
     Examples:
       variant-gateway export --to core --output backup.json
     """
-    place, chosen = Place(config, database, catalog), format_named(target)
-
-    async def run() -> tuple[bytes, list[Loss]]:
-        async with explained_outages(place.existing_store()) as store:
-            return await exported(store, catalog, chosen, mode, Assumptions(**assumed))
-
-    deliver([asyncio.run(run())], output, report, strict, indent=chosen.media_type == JSON)
+    chosen = format_named(target)
+    with place.opened(must_exist=True) as local:
+        assumptions = Assumptions(**assumed)
+        check_settings(assumptions.settings())
+        result = local.run(partial(exported, local.store, local.catalog, chosen, mode, assumptions))
+    deliver([result], output, report, strict, indent=chosen.media_type == JSON)

@@ -4,14 +4,14 @@ from core.identity import pair
 from core.model import Product, Variant
 from core.transaction import Transaction
 from dialects.format import Format, kind_of
-from gateway.transfer.matching import by_content, id_in
+from gateway.transfer.matching import by_content, id_in, origin
 
 
 class Finder:
     """`done` holds the products that the running import has already written."""
 
-    def __init__(self, catalog: Transaction, source: Format, origin: str) -> None:
-        self._catalog, self._source, self._origin = catalog, source, origin
+    def __init__(self, catalog: Transaction, source: Format, space: str) -> None:
+        self._catalog, self._source, self._origin = catalog, source, space
         self._by_content = by_content(catalog.settings.language)
         self.done: set[int] = set()
 
@@ -33,7 +33,9 @@ class Finder:
             first = next((variant for variant in incoming.variants if variant.id > 0), None)
             found = await catalog.product_of(first.id) if first else None
         is_free = found and self._origin not in found.refs and found.id not in self.done
-        return found if found and is_free and self._resembles(found, incoming) else None
+        if found and is_free and self._resembles(found, incoming):
+            return found
+        return await self._from_elsewhere(incoming) if incoming.handle else None
 
     def variants(self, current: Product, incoming: Product) -> list[Variant | None]:
         """For each incoming variant, its counterpart: by id, or else by values and SKU."""
@@ -58,6 +60,17 @@ class Finder:
             number += 1
             handle = f"{stem}-{number}"
         return found
+
+    async def _from_elsewhere(self, incoming: Product) -> Product | None:
+        """The same product, which came here from a sheet or another platform under other ids."""
+        found = await self._catalog.product_by_handle(incoming.handle)
+        if not found or found.id in self.done:
+            return None
+        shops = f"{origin(self._source.name)}@"
+        if any(space == self._origin or space.startswith(shops) for space in found.refs):
+            return None
+        alike = pair(found.variants, incoming.variants, self._by_content[0])
+        return found if any(alike) and {*incoming.name.values()} & {*found.name.values()} else None
 
     def _resembles(self, found: Product, incoming: Product) -> bool:
         """Two shops both have a product 1, so an equal id counts only beside other likeness."""

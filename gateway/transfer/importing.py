@@ -16,7 +16,7 @@ from core.transaction import Transaction
 from dialects.canonical import Canonical
 from dialects.format import Document, Format, Ledger, Loss, Scope
 from gateway.transfer.finding import Finder
-from gateway.transfer.matching import id_in, merged_into, origin
+from gateway.transfer.matching import id_in, merged_into, origin, pulled_from
 from gateway.translation.numbering import coalesced
 
 R = TypeVar("R", Product, Variant)
@@ -42,7 +42,7 @@ class Importer:
         self, transaction: Transaction, source: Format, scope: Scope, url: str | None = None
     ) -> None:
         self._catalog, self._source, self._scope = transaction, source, scope
-        self._origin = origin(source.name, url)
+        self._origin, self._pulling = origin(source.name, url), url is not None
         self._finder = Finder(transaction, source, self._origin)
         self.result = Imported()
 
@@ -206,7 +206,9 @@ class Importer:
 
     def _origin_of(self, record: Product | Variant) -> dict[str, str]:
         known = id_in(self._source, record)
-        return {self._origin: known} if known else {}
+        marked = self._pulling and isinstance(record, Product)
+        spaces = (self._origin, pulled_from(self._origin)) if marked else (self._origin,)
+        return dict.fromkeys(spaces, known) if known else {}
 
     def _report(self, record: Product | Variant, fact: str, value: object, reason: str) -> None:
         name = self._source.field_name(record, fact)

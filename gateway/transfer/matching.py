@@ -1,12 +1,12 @@
 """Recognising one product's variants in another version of it that has other ids."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from msgspec.structs import replace
 
 from core.identity import Key, by_label, by_label_and_sku, by_sku, pair
 from core.merge import Mentions
-from core.model import Image, Product, Variant, provisional_id
+from core.model import Group, Image, Product, Variant, provisional_id
 from core.text import pick
 from dialects.format import Format, Scope
 from dialects.slots import PRIVATE
@@ -15,6 +15,11 @@ from dialects.slots import PRIVATE
 def origin(format_name: str, url: str | None = None) -> str:
     """The namespace of refs that hold the ids a record has in a file, or in the shop at `url`."""
     return f"{PRIVATE}from:{format_name}{f'@{url}' if url else ''}"
+
+
+def pulled_from(shop: str) -> str:
+    """The namespace of a ref that marks a product as read from a shop, and not only sent there."""
+    return f"{shop}#pulled"
 
 
 def id_in(source: Format, record: Product | Variant) -> str | None:
@@ -55,10 +60,7 @@ def merged_into(
     merger = via.merger(scope, said, removes=False)
     became = zip(merger.pair_seen(current, seen), current.variants, strict=True)
     shown = tuple(replace(variant, id=known.id, refs={}) for variant, known in became if variant)
-    held = pair(
-        seen.groups, incoming.groups, lambda g: g.id, lambda g: pick(g.name, scope.language)
-    )
-    groups = {g.id: (known or g).id for g, known in zip(incoming.groups, held, strict=True)}
+    groups = _group_ids(seen.groups, {v.id: v.group for v in shown}, incoming, ids, scope.language)
     sent = tuple(
         replace(
             variant,
@@ -82,6 +84,25 @@ def merged_into(
         for variant in merged.variants
         if variant.id in current.by_id
     )
+
+
+def _group_ids(
+    known: Sequence[Group],
+    homes: Mapping[int, int | None],
+    incoming: Product,
+    ids: Mapping[int, int],
+    language: str,
+) -> dict[int, int]:
+    """For each incoming group, the id of the one with its id, its name, or its variants."""
+    holding = {v.group: homes.get(ids[v.id]) for v in incoming.variants if v.id in ids}
+
+    def by_members(group: Group) -> int | None:
+        return group.id if any(group is each for each in known) else holding.get(group.id)
+
+    held = pair(
+        known, incoming.groups, lambda g: g.id, lambda g: pick(g.name, language), by_members
+    )
+    return {group.id: (same or group).id for group, same in zip(incoming.groups, held, strict=True)}
 
 
 def _unnumbered(image: Image) -> Image:

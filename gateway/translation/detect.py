@@ -28,7 +28,9 @@ def detected(data: bytes) -> Format:
     best = max((score for score in scores.values() if score is not None), default=None)
     if best is None:
         known = _listed(registry.formats())
-        raise Malformed(f"the input is in no known format; name one of {known} with --from")
+        raise Malformed(
+            f"the input is no JSON payload or sheet that is recognised; --from takes {known}"
+        )
     candidates = [name for name, score in scores.items() if score == best]
     if len(candidates) > 1:
         raise Malformed(f"the input could be {_listed(candidates)}; say which with --from")

@@ -136,7 +136,9 @@ class Comparison:
         if image := variant.image:
             shown = image_of(back, kept)
             if not shown or image.identity not in (shown.src, shown.id):
-                self._add("image", "dropped", image.identity)
+                later = self._creating and "image" in self._target.names.variant
+                reason = "images have no ids to point at until they are created" if later else None
+                self._add("image", "dropped", image.identity, reason)
         self._common(variant, kept)
 
     def _prices(self, variant: Variant, kept: Variant) -> None:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from decimal import Decimal
 from itertools import count
 
@@ -104,6 +105,7 @@ VARIANTS = {
     "grouped with commas": saved(with_cells(c4=["1,299.90", "1,350"])),
     "grouped with points": saved(with_cells(c4=["1.299,90", "1.350"], c5=["0,5", ",6"])),
     "grouped with spaces": saved(with_cells(c4=["1 299,90", "1\u00a0350"])),
+    "exponents": saved(with_cells(c4=["1.2999E+03", "1350"], c5=["5,0E-01", "0.6"])),
     "currency signs": saved(with_cells(c4=["R$ 1.299,90", "1350 €"])),
     "guarded codes": saved(with_cells(c7=["'00451", '="00452"'])),
     "a handle on the first row only": saved(with_cells(c0=["poncho", ""])),
@@ -169,6 +171,7 @@ def test_bad_cells_are_all_listed_and_nothing_is_imported(cli, open_gateway):
         ("Nombre;Precio;Preço\nA;1;2\n".encode(), "'Precio' and 'Preço' mean the same"),
         (b'Nombre;Precio\n"Poncho;1\nCap;2\n', "row 2 has a stray or unclosed quote"),
         (b"Nombre;Precio;Stock\nCap;1200;1\nPoncho;12", "ends in the middle of row 3"),
+        (b"Nombre;Precio\n" + "Юбки".encode("cp1251"), "line 2 is neither UTF-8 nor Windows-1252"),
         (b"PK\x03\x04 broken", "not a readable .xlsx"),
         (workbook([["Nombre", "Precio"], ["Cap", "=1+1"]]), "row 2, column Precio: '=1\\+1'"),
     ],
@@ -219,7 +222,7 @@ def test_text_never_becomes_a_formula_and_reads_back_unchanged(name, text):
     cells = csv.reader(
         io.StringIO(data.decode(), newline=""), delimiter=format_named(name).delimiter
     )
-    assert not any(c.lstrip(" \n").startswith(tuple("=+-@\t\r")) for row in cells for c in row)
+    assert [cell for row in cells for cell in row if re.match(r"[\t\r]|\s*[=+@-]", cell)] == []
     [back] = read(data, source=name)
     assert (back.name, back.description) == (record.name, record.description)
     assert (back.variants[0].sku, back.variants[0].values) == (word, ({"en": word},))

@@ -74,7 +74,7 @@ def test_several_locations_are_summed():
     ("payload", "message"),
     [
         ('{"id": 1, "sku": "A"}', "could be .*spiffy.* or .*; say which with --from"),
-        ('{"colour": "red"}', "in no known format"),
+        ('{"colour": "red"}', "is recognised; --from takes"),
         ("", "the input is empty"),
         ('{\n  "id": 1,\n  "price": }', "line 3, column 12"),
         (f'{json.dumps(RED)}\n{{"id": ', "line 2, column 8"),

@@ -1,0 +1,203 @@
+"""pull and push against scripted replies. No request leaves the process."""
+
+import json
+
+import httpx
+import pytest
+from httpx import Response
+
+from tests.support import product, variant
+
+SHOP = "http://127.0.0.1:9/shop"
+SECRET = "a-very-secret-key"
+GONE = Response(404, json={"code": 404, "message": "Not Found", "description": None})
+HTML = {"text": "<html>Bad gateway</html>", "headers": {"Content-Type": "text/html"}}
+
+
+def mug(number=1, **facts):
+    return {
+        "id": number,
+        "name": {"en": f"Mug {number}"},
+        "variants": [{"id": number + 500} | facts],
+    }
+
+
+def last_page(number):
+    return Response(
+        404, json={"code": 404, "message": "Not Found", "description": f"Last page is {number}"}
+    )
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    waited = []
+    monkeypatch.setattr("dialects.remote.Remote.sleep", staticmethod(waited.append))
+    return waited
+
+
+@pytest.fixture
+def shop(respx_mock):
+    respx_mock.get(f"{SHOP}/store").mock(GONE)
+    respx_mock.get(f"{SHOP}/").mock(GONE)
+    return lambda method, path, *replies: respx_mock.request(method, SHOP + path).mock(
+        side_effect=list(replies)
+    )
+
+
+@pytest.fixture
+def run(cli, gateway, waits):
+    def command(verb, name, *more, **expected):
+        way = "--from" if verb == "pull" else "--to"
+        here = ("--database", gateway.state.config.database)
+        result = cli(
+            verb,
+            way,
+            name,
+            "--url",
+            SHOP,
+            *here,
+            *more,
+            env={"VARIANT_GATEWAY_KEY": SECRET},
+            **expected,
+        )
+        assert SECRET not in result.output
+        return result.output
+
+    return command
+
+
+def test_pull_goes_on_until_the_404_past_the_last_page(run, shop, gateway):
+    pages = [Response(200, json=[mug(1), mug(2)]), Response(200, json=[mug(3)]), last_page(2)]
+    listing = shop("GET", "/products", *pages)
+    assert "3 created" in run("pull", "tiendanube")
+    assert [call.request.url.params.get("page") for call in listing.calls] == [None, "2", "3"]
+    assert listing.calls[0].request.headers["authentication"] == f"bearer {SECRET}"
+
+
+@pytest.mark.parametrize("reply", [last_page(0), Response(200, json=[])])
+def test_an_empty_shop(run, shop, reply):
+    shop("GET", "/products", reply)
+    assert "Pulled 0 products" in run("pull", "tiendanube")
+
+
+def test_a_404_that_is_no_end_of_pages_is_an_error(run, shop):
+    shop("GET", "/products", GONE)
+    assert "Not found" in run("pull", "tiendanube", expect=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "refusal", "empty", "wait"),
+    [
+        ("tiendanube", "/products", {"headers": {"x-rate-limit-reset": "1500"}}, [], 1.5),
+        ("spiffy", "/products.json", {"headers": {"Retry-After": "7"}}, {"products": []}, 7),
+        ("pretix", "/items/", {"headers": {"Retry-After": "2"}}, {"count": 0, "results": []}, 2),
+        (
+            "selectwin",
+            "/products",
+            {"json": {"error": {"retryAfterMinutes": 2}}},
+            {"data": []},
+            120,
+        ),
+    ],
+)
+def test_a_429_is_waited_out_in_the_platforms_unit(
+    run, shop, waits, name, path, refusal, empty, wait
+):
+    shop("GET", path, Response(429, **refusal), Response(200, json=empty))
+    run("pull", name)
+    assert waits == [wait]
+
+
+def test_5xx_and_timeouts_are_retried_with_growing_pauses(run, shop, waits):
+    shop("GET", "/products", Response(502, **HTML), httpx.ReadTimeout("slow"), last_page(0))
+    run("pull", "tiendanube")
+    assert waits == [0.25, 0.5]
+
+
+def test_retries_are_bounded_and_a_failed_pull_stores_nothing(run, shop, gateway):
+    listing = shop("GET", "/products", Response(200, json=[mug()]), *[Response(502, **HTML)] * 9)
+    assert "HTTP 502" in run("pull", "tiendanube", expect=1)
+    assert (listing.call_count, gateway.products()) == (6, [])
+
+
+def test_a_web_page_in_place_of_the_api(run, shop):
+    shop("GET", "/products", Response(200, **HTML))
+    assert "did not answer with JSON (text/html)" in run("pull", "tiendanube", expect=1)
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        Response(302, headers={"Location": "http://127.0.0.1:10/shop/products"}),
+        Response(200, json=[mug()], headers={"Link": '<http://127.0.0.1:10/next>; rel="next"'}),
+    ],
+    ids=["redirect", "next link"],
+)
+def test_the_key_goes_to_no_other_origin(run, shop, respx_mock, reply):
+    shop("GET", "/products", reply)
+    assert "another origin" in run("pull", "tiendanube", expect=1)
+    assert {call.request.url.port for call in respx_mock.calls} == {9}
+
+
+def test_a_key_that_the_server_quotes_is_masked(run, shop):
+    quoted = {"code": 401, "message": "Unauthorized", "description": f"Unknown token {SECRET}"}
+    shop("GET", "/products", Response(401, json=quoted))
+    assert "Unknown token ***" in run("pull", "tiendanube", expect=1)
+
+
+def test_clearing_a_tiendanube_price_or_stock_is_a_blank(run, shop, gateway):
+    gateway.save(product(variant(price=None), name="Mug 1"))
+    theirs = mug(price="9.00", stock=4) | {"handle": {"en": "mug-1"}}
+    shop("GET", "/products", Response(200, json=[theirs]), last_page(1))
+    update = shop("PUT", "/products/1/variants/501", Response(200, json={}))
+    run("push", "tiendanube", "--apply")
+    assert json.loads(update.calls[0].request.content) == {"price": "", "stock": ""}
+
+
+@pytest.mark.parametrize("status", [409, 422])
+def test_a_stock_conflict_is_shown_and_not_overwritten(run, shop, gateway, status):
+    def theirs(stock):
+        variation = {
+            "id": 2,
+            "option1": "Default Title",
+            "price": "10.0",
+            "inventory_quantity": stock,
+        }
+        return {"id": 1, "title": "Mug", "handle": "mug", "variations": [variation]}
+
+    gateway.save(product(variant(stock=9), name="Mug"))
+    shop("GET", "/products.json", Response(200, json={"products": [theirs(5)]}))
+    shop("GET", "/products/1.json", Response(200, json={"product": theirs(4)}))
+    update = shop(
+        "PUT", "/products/1/variations/2.json", Response(status, json={"errors": "Stale"})
+    )
+    output = run("push", "spiffy", "--apply", expect=1)
+    [sent] = [json.loads(call.request.content)["variation"] for call in update.calls]
+    assert sent == {"id": 2, "inventory_quantity": 9, "old_inventory_quantity": 5}
+    assert "Mug (product 1)" in output
+    assert "the stock has moved" in output
+    assert "4 -> 9" in output
+
+
+@pytest.mark.parametrize("happened", [True, False])
+def test_a_create_that_timed_out_is_looked_for_before_it_is_sent_again(
+    run, shop, gateway, happened
+):
+    gateway.save(product(variant(), name="Mug 1"))
+    made = mug(price="10.00") | {"handle": {"en": "mug-1"}}
+    shop("GET", "/products", last_page(0), *[Response(200, json=[made])] * happened, last_page(0))
+    create = shop("POST", "/products", httpx.ReadTimeout("slow"), Response(201, json=made))
+    assert "1 created" in run("push", "tiendanube", "--apply")
+    assert create.call_count == (1 if happened else 2)
+
+
+def test_a_create_is_repeated_under_one_idempotency_key(run, shop, gateway):
+    gateway.save(product(variant(), name="Mug"))
+    made = {"id": 7, "name": {"en": "Mug"}, "default_price": "10.00"}
+    shop("GET", "/items/", Response(200, json={"count": 0, "results": []}))
+    create = shop(
+        "POST", "/items/", Response(500), httpx.ReadTimeout("slow"), Response(201, json=made)
+    )
+    run("push", "pretix", "--apply")
+    keys = [call.request.headers["x-idempotency-key"] for call in create.calls]
+    assert (len(keys), len(set(keys))) == (3, 1)
