@@ -56,7 +56,7 @@ def is_canonical(payload: Any) -> bool:
 
 class Canonical(Format):
     name = "core"
-    title = "the canonical format"
+    title = "Core JSON"
     has_currency = multilingual = lists_prices = True
     needs_ids = False
 

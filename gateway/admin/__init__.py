@@ -2,7 +2,7 @@
 
 from starlette.routing import BaseRoute
 
-from gateway.admin import browsing, sandbox, service, translating
+from gateway.admin import browsing, console, sandbox, service, translating
 from gateway.admin.endpoints import EXCEPTION_HANDLERS
 from gateway.state import State
 
@@ -15,4 +15,5 @@ def routes(state: State) -> list[BaseRoute]:
         *translating.ROUTES,
         *browsing.ROUTES,
         *(sandbox.ROUTES if state.sandboxes else ()),
+        *(console.ROUTES if state.has_console else ()),
     ]

@@ -1,17 +1,22 @@
-"""POST /_gateway/translate."""
+"""POST /_gateway/translate, and an example to try it with."""
 
 from functools import partial
 from typing import Literal
 
-from msgspec import Raw, Struct, field
+from msgspec import Raw, Struct, field, json
+from msgspec.structs import asdict
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 
-from dialects.format import Follow
+from core.model import Settings
+from dialects.canonical import Canonical
+from dialects.format import Follow, Shape
+from dialects.registry import dialects, format_named
 from gateway.admin.endpoints import body_of, parameters, reply, route
+from gateway.demo import demo_products
 from gateway.state import State
-from gateway.translation import translate
+from gateway.translation import Translation, translate
 from gateway.translation.api import JSON, JSON_LINES
 from gateway.translation.translator import Mode
 
@@ -27,20 +32,41 @@ class _Translating(Reading, kw_only=True):
     target: str = field(name="to")
     mode: Mode = field(default="read", name="as")
     follow: Follow = "docs"
+    text: bool = False
+    """Whether the payload is given as the text of a file, which keeps numbers as they are."""
+
+
+class _Example(Struct):
+    format: str | None = None
 
 
 async def translate_body(state: State, request: Request) -> Response:
-    asked = parameters(request, _Translating)
-    arguments = {name: getattr(asked, name) for name in asked.__struct_fields__}
+    arguments = asdict(parameters(request, _Translating))
+    as_text = arguments.pop("text")
     result = await run_in_threadpool(partial(translate, await body_of(request), **arguments))
-    payload: object
-    if result.media_type == JSON_LINES:
-        payload = [Raw(line) for line in result.data.splitlines()]
-    else:
-        payload = Raw(result.data) if result.media_type == JSON else result.payload
+    payload = _text(result) if as_text else _embedded(result)
     response = reply({"payload": payload, "losses": result.losses})
-    response.headers["X-Source-Format"] = result.source
+    response.headers.update({"X-Source-Format": result.source, "X-Payload-Type": result.media_type})
     return response
 
 
-ROUTES = [route("POST", "/translate", translate_body)]
+async def example(state: State, request: Request) -> Response:
+    """A product of the demo: in the format that is asked for, or else the one that holds most."""
+    core, wanted = format_named(Canonical.name), parameters(request, _Example).format
+    product = core.dump(demo_products(Settings())[:1], Shape.PRODUCT, core.scope(Settings()))
+    results = (translate(product, core.name, name) for name in ([wanted] if wanted else dialects()))
+    best = min(results, key=lambda result: len(result.losses))
+    return Response(_text(best), media_type=best.media_type)
+
+
+def _embedded(result: Translation) -> object:
+    if result.media_type == JSON_LINES:
+        return [Raw(line) for line in result.data.splitlines()]
+    return Raw(result.data) if result.media_type == JSON else result.payload
+
+
+def _text(result: Translation) -> str:
+    return (json.format(result.data) if result.media_type == JSON else result.data).decode()
+
+
+ROUTES = [route("POST", "/translate", translate_body), route("GET", "/example", example)]

@@ -1,0 +1,59 @@
+// Everything on the page is built here, from text nodes. No markup is ever parsed.
+
+export function h(tag, attributes = {}, ...children) {
+  const [name, ...classes] = tag.split(".");
+  const element = document.createElement(name);
+  if (classes.length) element.className = classes.join(" ");
+  for (const [key, value] of Object.entries(attributes)) {
+    if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
+    else if (value !== false && value != null) element.setAttribute(key, value === true ? "" : value);
+  }
+  return fill(element, children);
+}
+
+export function fill(element, ...children) {
+  const shown = children.flat(Infinity).filter((child) => child !== false && child != null);
+  element.replaceChildren();
+  for (const child of shown) element.append(child);
+  return element;
+}
+
+export const field = (label, control) => h("label.field", {}, h("span", {}, label), control);
+
+export const options = (pairs) => pairs.map(([value, title]) => h("option", { value }, title));
+
+export const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+export const alert = (error) => h("p.alert", { role: "alert" }, error.message);
+
+export const heading = (title, lead) => h("div.heading", {}, h("h1", {}, title), h("p", {}, lead));
+
+export function table(label, headers, rows) {
+  const head = h("thead", {}, h("tr", {}, headers.map((header) => h("th", { scope: "col" }, header))));
+  return h("div.scrolls", {}, h("table", { "aria-label": label }, head, h("tbody", {}, rows)));
+}
+
+const TOKEN = /("(?:[^"\\]|\\.)*")(\s*:)?|-?\d[\d.e+-]*|true|false|null/g;
+const LONGEST_COLOURED = 200_000;
+
+// JSON stays the server's own text: parsing it here would turn 19.00 into 19.
+export function code(text, label, isJson = true) {
+  const parts = [];
+  let end = 0;
+  for (const found of isJson && text.length < LONGEST_COLOURED ? text.matchAll(TOKEN) : []) {
+    const kind = found[2] ? "key" : found[1] ? "string" : found[0] === "null" ? "null" : "number";
+    parts.push(text.slice(end, found.index), h(`span.${kind}`, {}, found[0]));
+    end = found.index + found[0].length;
+  }
+  return h("pre", { tabindex: 0, role: "group", "aria-label": label }, parts, text.slice(end));
+}
+
+// Runs `load` and shows its outcome, unless a later call has started meanwhile.
+export function latest(target) {
+  let turn = 0;
+  return async (load) => {
+    const mine = ++turn;
+    const content = await load().catch(alert);
+    if (mine === turn) fill(target, content);
+  };
+}
