@@ -24,7 +24,7 @@ def demo_products(settings: Settings) -> list[Product]:
     colours = [{"en": "Indigo", "es": "Añil"}, {"en": "Sand", "es": "Arena"}]
     shirt = Product(
         name={"en": "Linen shirt", "es": "Camisa de lino"},
-        description={"en": "<p>Washed linen, with <strong>shell buttons</strong>.</p>"},
+        description={"en": "Washed linen, with shell buttons."},
         brand="Harbour Street",
         tags=("linen", "summer"),
         options=(Option({"en": "Colour", "es": "Color"}), Option({"en": "Size", "es": "Talle"})),

@@ -1,0 +1,92 @@
+"""Installs into clean environments, used from outside the checkout."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import httpx
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+pytestmark = pytest.mark.slow
+
+
+def run(*command, cwd):
+    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def installed(folder, *requirements):
+    run(sys.executable, "-m", "venv", "venv", cwd=folder)
+    run("venv/bin/pip", "install", "-c", ROOT / "constraints.txt", *requirements, cwd=folder)
+    return folder / "venv" / "bin"
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--outdir", folder, cwd=ROOT)
+    return next(folder.glob("*.whl"))
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_install_serves_the_demo_and_translates(request, tmp_path, source):
+    requirement = request.getfixturevalue("wheel") if source == "wheel" else f"git+{ROOT.as_uri()}"
+    command = installed(tmp_path, requirement) / "variant-gateway"
+    assert re.fullmatch(r"variant-gateway [\d.]+\n", run(command, "--version", cwd=tmp_path).stdout)
+    assert len(list(tmp_path.glob("venv/lib/*/site-packages/gateway/py.typed"))) == 1
+
+    translated = run(
+        command, "translate", ROOT / "examples/scarf.json", "--to", "spiffy", cwd=tmp_path
+    )
+    assert json.loads(translated.stdout)["variation"]["price"] == "19.0"
+
+    log = tmp_path / "serve.log"
+    with subprocess.Popen(
+        [command, "serve", "--demo", "--port", "0"], cwd=tmp_path, stderr=log.open("w")
+    ) as server:
+        try:
+            for _ in range(600):
+                if found := re.search(r"Console +(\S+)/#key=(\S+)\n", log.read_text()):
+                    break
+                time.sleep(0.1)
+            assert found, log.read_text()
+            url, key = found.groups()
+            assert "main.js" in httpx.get(url, timeout=60).text
+            assert httpx.get(f"{url}/_gateway/console/main.js").status_code == 200
+            run(
+                command,
+                "contract",
+                "spiffy",
+                "--url",
+                f"{url}/spiffy/api",
+                "--key",
+                key,
+                cwd=tmp_path,
+            )
+            assert (
+                "Linen shirt"
+                in httpx.get(f"{url}/selectwin/v1/products", headers={"selectkey": key}).text
+            )
+        finally:
+            server.terminate()
+
+
+def test_the_sixth_dialect_and_the_example_test(tmp_path, wheel):
+    examples = shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    scripts = installed(tmp_path, f"{wheel}[laws]", examples / "dialect")
+    assert "1 passed" in run(scripts / "pytest", "test_retry.py", cwd=examples).stdout
+    assert "11 passed" in run(scripts / "pytest", cwd=examples / "dialect").stdout
+
+
+def test_the_command_works_beside_a_users_own_core_package(tmp_path, wheel):
+    python = installed(tmp_path, wheel) / "python"
+    (tmp_path / "core").mkdir()
+    (tmp_path / "core" / "__init__.py").write_text("raise ImportError('not the gateway')")
+    assert "spiffy" in run(python, "-m", "variant_gateway", "dialects", cwd=tmp_path).stdout
