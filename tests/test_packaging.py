@@ -1,11 +1,13 @@
 """Installs into clean environments, used from outside the checkout."""
 
 import json
+import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
-import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
@@ -28,6 +30,26 @@ def installed(folder, *requirements):
     return folder / "venv" / "bin"
 
 
+@contextmanager
+def serving(*command, cwd):
+    """Gives the address and key of a server whose console and demo have been seen to work."""
+    with subprocess.Popen(
+        command, cwd=cwd, stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as server:
+        try:
+            links = (re.search(r"Console +(\S+)/#key=(\S+)", line) for line in server.stderr)
+            url, key = next(filter(None, links)).groups()
+            assert "main.js" in httpx.get(url, timeout=60).text
+            assert httpx.get(f"{url}/_gateway/console/main.js").status_code == 200
+            assert (
+                "Linen shirt"
+                in httpx.get(f"{url}/selectwin/v1/products", headers={"selectkey": key}).text
+            )
+            yield url, key
+        finally:
+            os.killpg(server.pid, signal.SIGTERM)
+
+
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dist")
@@ -47,35 +69,14 @@ def test_an_install_serves_the_demo_and_translates(request, tmp_path, source):
     )
     assert json.loads(translated.stdout)["variation"]["price"] == "19.0"
 
-    log = tmp_path / "serve.log"
-    with subprocess.Popen(
-        [command, "serve", "--demo", "--port", "0"], cwd=tmp_path, stderr=log.open("w")
-    ) as server:
-        try:
-            for _ in range(600):
-                if found := re.search(r"Console +(\S+)/#key=(\S+)\n", log.read_text()):
-                    break
-                time.sleep(0.1)
-            assert found, log.read_text()
-            url, key = found.groups()
-            assert "main.js" in httpx.get(url, timeout=60).text
-            assert httpx.get(f"{url}/_gateway/console/main.js").status_code == 200
-            run(
-                command,
-                "contract",
-                "spiffy",
-                "--url",
-                f"{url}/spiffy/api",
-                "--key",
-                key,
-                cwd=tmp_path,
-            )
-            assert (
-                "Linen shirt"
-                in httpx.get(f"{url}/selectwin/v1/products", headers={"selectkey": key}).text
-            )
-        finally:
-            server.terminate()
+    with serving(command, "serve", "--demo", "--port", "0", cwd=tmp_path) as (url, key):
+        run(command, "contract", "spiffy", "--url", f"{url}/spiffy/api", "--key", key, cwd=tmp_path)
+
+
+def test_make_run_in_a_fresh_clone(tmp_path):
+    run("git", "clone", ROOT, ".", cwd=tmp_path)
+    with serving("make", "run", "ARGS=--port 0", cwd=tmp_path) as (_, key):
+        assert (tmp_path / "variant-gateway.db.key").read_text().strip() == key
 
 
 def test_the_sixth_dialect_and_the_example_test(tmp_path, wheel):

@@ -18,6 +18,7 @@ from dialects.format import Document, Format, Ledger, Loss, Scope
 from gateway.transfer.finding import Finder
 from gateway.transfer.matching import id_in, merged_into, origin, pulled_from
 from gateway.translation.numbering import coalesced
+from gateway.translation.report import counted
 
 R = TypeVar("R", Product, Variant)
 
@@ -32,7 +33,8 @@ class Imported:
 
     def __str__(self) -> str:
         counts = ", ".join(f"{count} {outcome}" for outcome, count in self.products.items())
-        return f"{self.products.total()} products with {self.variants} variants: {counts}"
+        products = counted(self.products.total(), "product")
+        return f"{products} with {counted(self.variants, 'variant')}: {counts}"
 
 
 class Importer:

@@ -13,6 +13,10 @@ _MOST_GROUPS = 10_000
 _SERIOUS_FIRST = ("refused", "unresolved", "rounded", "joined", "assumed", "dropped")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 class Report:
     """Counts losses as they come, and keeps none: `entries`, if given, is sent each one."""
 
@@ -56,5 +60,4 @@ class Report:
         (field, kind, noun), count = group, self._records[group]
         if noun not in ("product", "variant", "row"):
             return f"{field}: {kind}"
-        records = f"{count} {noun}{'s' * (count != 1)}"
-        return f"{field}: {kind} {'from' if kind == 'dropped' else 'in'} {records}"
+        return f"{field}: {kind} {'from' if kind == 'dropped' else 'in'} {counted(count, noun)}"
