@@ -95,5 +95,5 @@ def renumbered(product: Product, number: Callable[[RecordKind, int], int]) -> Pr
 
 
 def has_provisional_ids(product: Product) -> bool:
-    records = (product, *product.variants, *product.groups, *images_in(product))
-    return any(record.id < 0 for record in records)
+    others = (product, *product.groups, *images_in(product))
+    return min(product.by_id, default=0) < 0 or any(record.id < 0 for record in others)

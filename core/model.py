@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from functools import cached_property
 from itertools import count
+from operator import attrgetter
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
@@ -168,8 +169,8 @@ class Product(Entity, frozen=True, dict=True):
     def ranks(self) -> dict[int, int]:
         """Positions from 1 by variant id, with ties broken and gaps kept."""
         ranks, rank = {}, 0
-        for variant in sorted(self.variants, key=lambda variant: variant.position):
-            rank = ranks[variant.id] = max(rank, variant.position) + 1
+        for variant in sorted(self.variants, key=attrgetter("position")):
+            rank = ranks[variant.id] = (variant.position if variant.position > rank else rank) + 1
         return ranks
 
     @cached_property

@@ -29,8 +29,7 @@ def changed_variants(
     product: Product, before: Product | None
 ) -> list[tuple[Variant, Variant | None]]:
     known = before.by_id if before else {}
-    pairs = ((variant, known.get(variant.id)) for variant in product.variants)
-    return [(new, old) for new, old in pairs if new is not old and new != old]
+    return [(v, old) for v in product.variants if (old := known.get(v.id)) is not v and old != v]
 
 
 def violations(

@@ -42,9 +42,9 @@ def moved(product: Product, before: Product) -> Product:
             variant.id not in before.by_id or before.by_id[variant.id].position != variant.position
         )
     }
-    others = [known for known in before.ranks if known in product.by_id and known not in wanted]
-    if not wanted or not others:
+    if not wanted:
         return product
+    others = [known for known in before.ranks if known in product.by_id and known not in wanted]
     taken = set(wanted.values())
     ranks = {before.ranks[other] for other in others} - taken
     vacated = set(before.ranks.values()) - ranks - taken

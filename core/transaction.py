@@ -97,8 +97,8 @@ class Transaction(Records):
     async def _put(self, product: Product, before: Product | None) -> Product:
         if not rows.has_same_terms(product, before):
             await self._check_terms(product, before)
-        in_order = sorted(product.variants, key=lambda variant: (variant.position, variant.id))
-        product = replace(product, variants=tuple(in_order))
+        if (ordered := tuple(sorted(product.variants, key=rows.variant_order))) != product.variants:
+            product = replace(product, variants=ordered)
         self.store(product, before)
         return product
 
@@ -108,7 +108,7 @@ class Transaction(Records):
         return f"product-{handle}".rstrip("-") if not handle or handle.isdigit() else handle
 
     def _numbered(self, product: Product, before: Product | None) -> Product:
-        if before is None or product.by_id.keys() - before.by_id.keys():
+        if before is None or not product.by_id.keys() <= before.by_id.keys():
             listed = (image for image in images_in(product) if image.src)
             self.reserve_ids(record.id for record in (product, *product.variants, *listed))
         if not has_provisional_ids(product):

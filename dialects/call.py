@@ -11,7 +11,7 @@ from core.settle import moved
 from core.storage.reader import Reader
 from core.text import unfolded
 from core.transaction import Transaction
-from dialects import jsontext
+from dialects import jsontext, paging
 from dialects.decoding import RequestDecoder
 from dialects.fields import Wire
 from dialects.format import Scope
@@ -54,6 +54,10 @@ class Call:
         ]:
             raise Invalid(problems)
         return RequestDecoder().decode(wire, given)
+
+    def chosen_fields(self, payload: Any) -> Any:
+        """Cut down to the keys that the query's `fields` names, if it names any."""
+        return paging.only(self.query(paging.Fields).fields, payload)
 
     def decoder(self) -> RequestDecoder:
         return RequestDecoder(self.dialect.coerces)
@@ -119,6 +123,15 @@ class Call:
         read, scope = self.dialect.mapping.read_product, self.scope
         return self.dialect.merger(scope).product(product, read(shown, scope), read(sent, scope))
 
+    def edited_variant(self, product: Product, variant: Variant, raw: Any) -> Variant:
+        """After a partial update, for a platform that has no rules of its own for one."""
+        shown = self.show(product, variant)
+        return self.merged_variant(variant, shown, self.decode(type(shown), raw, shown))
+
+    def edited_product(self, product: Product, raw: Any) -> Product:
+        shown = self.show_product(product)
+        return self.merged_product(product, shown, self.decode(type(shown), raw, shown))
+
     @property
     def transaction(self) -> Transaction:
         assert isinstance(self.catalog, Transaction), "only a write has a transaction"
@@ -126,6 +139,10 @@ class Call:
 
     async def save(self, product: Product) -> Product:
         return await self.transaction.save(product, self.dialect.rules)
+
+    async def save_product(self, product: Product) -> Any:
+        """Adds or replaces it, and shows it as it was saved."""
+        return self.show_product(await self.save(product))
 
     async def save_variants(self, product: Product, variants: Iterable[Variant]) -> Product:
         changed = product.with_variants(variants)

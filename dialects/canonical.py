@@ -164,7 +164,10 @@ def _faults(product: Product) -> Iterator[str]:
 
 def _in_utc(record: Any) -> Any:
     def utc(at: datetime | None) -> datetime | None:
-        return at and at.astimezone(UTC)
+        try:
+            return at and at.astimezone(UTC)
+        except OverflowError:
+            raise Malformed(f"the time {at} is out of bounds") from None
 
     return replace(record, created_at=utc(record.created_at), updated_at=utc(record.updated_at))
 

@@ -14,6 +14,10 @@ from dialects.kinds import Integer, Timestamp, moment
 T = TypeVar("T")
 
 
+class Fields(Wire):
+    fields: str | None = None
+
+
 class Since(Wire):
     since_id: Annotated[int | None, Integer(max=MAX_ID)] = None
     created_at_min: Annotated[str | None, Timestamp()] = None

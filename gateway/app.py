@@ -13,7 +13,7 @@ from gateway import admin
 from gateway.config import Config, load_config
 from gateway.demo import fill_if_empty
 from gateway.serving.observe import Observed
-from gateway.serving.routing import MountsRoute
+from gateway.serving.routing import Mounts
 from gateway.state import State
 
 
@@ -50,8 +50,11 @@ def app_for(config: Config) -> Starlette:
             await state.store.close()
 
     app = Starlette(
-        routes=[MountsRoute(state.mounts), *admin.routes(state)],
-        middleware=[Middleware(Observed, state.metrics, config.access_log != "off")],
+        routes=admin.routes(state),
+        middleware=[
+            Middleware(Observed, state.metrics, config.access_log != "off"),
+            Middleware(Mounts, state.mounts),
+        ],
         exception_handlers=admin.EXCEPTION_HANDLERS,
         lifespan=lifespan,
     )

@@ -100,7 +100,7 @@ def cli(tmp_path, monkeypatch):
         result = CliRunner().invoke(
             command, list(map(str, arguments)), catch_exceptions=False, **more
         )
-        assert result.exit_code == expect, result.output
+        assert expect in (None, result.exit_code), result.output
         return result
 
     return run

@@ -18,6 +18,7 @@ _MAX_TERM = 200
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
 
+variant_order = attrgetter("position", "id")
 _term_sources = attrgetter("handle", "category", "refs", "slots", "groups")
 _encode = msgspec.json.Encoder().encode
 _decode_product = msgspec.json.Decoder(Product).decode
@@ -84,7 +85,7 @@ def content(record: Product | Variant) -> Row:
 def product_from(row: Row) -> Product:
     """From a product's document and those of its variants, joined by commas."""
     variants = _decode_variants(f"[{row[1] or ''}]")
-    variants.sort(key=lambda variant: (variant.position, variant.id))
+    variants.sort(key=variant_order)
     return replace(_decode_product(row[0]), variants=tuple(variants))
 
 

@@ -60,7 +60,7 @@ async def create_item(call: Call) -> Reply:
     if sent.admission and "personalized" not in raw:
         sent = replace(sent, personalized=True)
     product = mapping.read_product(_checked(sent, raw), call.scope)
-    return call.reply(call.show_product(await call.save(product)))
+    return call.reply(await call.save_product(product))
 
 
 @api.get(ITEM, reply=wire.Item)
@@ -83,7 +83,7 @@ async def update_item(call: Call) -> Reply:
         and (sole := edited.sole_variant)
     ):
         edited = edited.with_variants([replace(_priced(sole), active=True)])
-    return call.reply(call.show_product(await call.save(edited)))
+    return call.reply(await call.save_product(edited))
 
 
 @api.delete(ITEM, status=204)

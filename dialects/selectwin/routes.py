@@ -49,7 +49,7 @@ async def create_product(call: Call) -> Reply:
     sent = call.decode(wire.Product, call.json())
     variants = [writes.completed(each, ("variants", n)) for n, each in enumerate(sent.variants)]
     product = mapping.read_product(replace(sent, variants=variants), call.scope)
-    return call.reply(call.show_product(await call.save(product)))
+    return call.reply(await call.save_product(product))
 
 
 @api.get(PRODUCT, reply=wire.Product)
@@ -62,9 +62,8 @@ async def update_product(call: Call) -> Reply:
     product, raw = await call.product(), call.json()
     if isinstance(raw, dict):
         raw.pop("variants", None)
-    shown = call.show_product(product)
-    edited = call.merged_product(product, shown, call.decode(wire.Product, raw, shown))
-    return call.reply(call.show_product(await call.save(edited)))
+    edited = call.edited_product(product, raw)
+    return call.reply(await call.save_product(edited))
 
 
 @api.delete(PRODUCT, reply=wire.Deleted)

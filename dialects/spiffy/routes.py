@@ -56,13 +56,13 @@ async def create_product(call: Call) -> Reply:
     )
     handle = sent.handle or await call.transaction.free_handle(_handle_for(sent.title))
     product = replace(product, handle=handle, variants=product.variants or (Variant(),))
-    return call.reply({"product": call.show_product(await call.save(product))})
+    return call.reply({"product": await call.save_product(product)})
 
 
-@api.get(PRODUCT, query=wire.Fields, reply=ONE_PRODUCT)
+@api.get(PRODUCT, query=paging.Fields, reply=ONE_PRODUCT)
 async def get_product(call: Call) -> Reply:
     shown = call.show_product(await call.product())
-    return call.reply({"product": paging.only(call.query(wire.Fields).fields, shown)})
+    return call.reply({"product": call.chosen_fields(shown)})
 
 
 @api.put(PRODUCT, body=ONE_PRODUCT, reply=ONE_PRODUCT)
@@ -72,8 +72,7 @@ async def update_product(call: Call) -> Reply:
     inline = raw.pop("variations", [])
     if not isinstance(inline, list) or not all(isinstance(each, dict) for each in inline):
         raise Invalid([Problem(("variations",), "list")])
-    shown = call.show_product(product)
-    edited = call.merged_product(product, shown, call.decode(wire.Product, raw, shown))
+    edited = call.edited_product(product, raw)
     variants = []
     for each in inline:
         if each.get("id") is None:
@@ -132,10 +131,10 @@ async def create_variation(call: Call) -> Reply:
     return call.reply({_noun(call): await call.save_variant(product, variant)})
 
 
-@api.get(*VARIATION, query=wire.Fields, reply=ONE_VARIATION)
+@api.get(*VARIATION, query=paging.Fields, reply=ONE_VARIATION)
 async def get_variation(call: Call) -> Reply:
     shown = call.show(*await call.variant())
-    return call.reply({_noun(call): paging.only(call.query(wire.Fields).fields, shown)})
+    return call.reply({_noun(call): call.chosen_fields(shown)})
 
 
 @api.put(*VARIATION, body=ONE_VARIATION, reply=ONE_VARIATION)

@@ -132,10 +132,6 @@ class Product(Wire):
         return {"variations" if key == "variants" else key: value for key, value in raw.items()}
 
 
-class Fields(Wire):
-    fields: str | None = None
-
-
 class Counting(Since):
     ids: Annotated[list[int] | None, IdList()] = None
 

@@ -79,20 +79,18 @@ async def update_stock_and_price(call: Call) -> Reply:
     return call.reply(done)
 
 
-@api.get("/products/sku/{sku}", query=wire.Fields, reply=wire.Product)
+@api.get("/products/sku/{sku}", query=paging.Fields, reply=wire.Product)
 async def get_product_by_sku(call: Call) -> Reply:
     found = await call.catalog.variants(VariantFilter(sku=call.params["sku"]), Window(1))
     if not found:
         raise NotFound("product")
-    return call.reply(
-        paging.only(call.query(wire.Fields).fields, call.show_product(found[0].product))
-    )
+    return call.reply(call.chosen_fields(call.show_product(found[0].product)))
 
 
-@api.get(PRODUCT, query=wire.Fields, reply=wire.Product)
+@api.get(PRODUCT, query=paging.Fields, reply=wire.Product)
 async def get_product(call: Call) -> Reply:
     shown = call.show_product(await call.product())
-    return call.reply(paging.only(call.query(wire.Fields).fields, shown))
+    return call.reply(call.chosen_fields(shown))
 
 
 @api.put(PRODUCT, body=wire.Product, reply=wire.Product)
@@ -181,10 +179,10 @@ async def change_stock(call: Call) -> Reply:
     return call.reply(_shown(call, saved, [saved.by_id[variant.id] for variant in chosen]))
 
 
-@api.get(VARIANT, query=wire.Fields, reply=wire.Variant)
+@api.get(VARIANT, query=paging.Fields, reply=wire.Variant)
 async def get_variant(call: Call) -> Reply:
     shown = call.show(*await call.variant())
-    return call.reply(paging.only(call.query(wire.Fields).fields, shown))
+    return call.reply(call.chosen_fields(shown))
 
 
 @api.put(VARIANT, body=wire.Variant, reply=wire.Variant)
@@ -213,7 +211,7 @@ async def _save(call: Call, product: Product, before: Product | None) -> Reply:
         if wanted and not (before and wanted == before.handle):
             wanted = await call.transaction.free_handle(wanted)
         product = replace(product, handle=wanted)
-    return call.reply(call.show_product(await call.save(product)))
+    return call.reply(await call.save_product(product))
 
 
 def _stock(variant: Variant, change: wire.StockChange) -> int | None:

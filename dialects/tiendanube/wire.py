@@ -186,10 +186,6 @@ class Store(Wire):
     main_currency: str = ""
 
 
-class Fields(Wire):
-    fields: str | None = None
-
-
 class Listing(Since):
     page: Annotated[int | None, Integer(min=1)] = None
     per_page: Annotated[int | None, Clamped(min=1, max=200)] = None

@@ -19,7 +19,7 @@ async def list_goods(call: Call) -> Reply:
 @api.post(GOODS, status=201, body=wire.Good, reply=wire.Good)
 async def create_good(call: Call) -> Reply:
     product = mapping.read_product(call.decode(wire.Good, call.json()), call.scope)
-    return call.reply(call.show_product(await call.save(product)))
+    return call.reply(await call.save_product(product))
 
 
 @api.get(GOOD, reply=wire.Good)
@@ -30,9 +30,8 @@ async def get_good(call: Call) -> Reply:
 @api.patch(GOOD, body=wire.Good, reply=wire.Good)
 async def update_good(call: Call) -> Reply:
     product = await call.product()
-    shown = call.show_product(product)
-    merged = call.merged_product(product, shown, call.decode(wire.Good, call.json(), shown))
-    return call.reply(call.show_product(await call.save(merged)))
+    merged = call.edited_product(product, call.json())
+    return call.reply(await call.save_product(merged))
 
 
 @api.delete(GOOD, status=204)
@@ -56,6 +55,5 @@ async def get_kind(call: Call) -> Reply:
 @api.patch(KIND, body=wire.Kind, reply=wire.Kind)
 async def update_kind(call: Call) -> Reply:
     product, variant = await call.variant()
-    shown = call.show(product, variant)
-    merged = call.merged_variant(variant, shown, call.decode(wire.Kind, call.json(), shown))
+    merged = call.edited_variant(product, variant, call.json())
     return call.reply(await call.save_variant(product, merged))

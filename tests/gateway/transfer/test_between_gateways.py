@@ -7,10 +7,13 @@ import sys
 from decimal import Decimal
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from core.model import Price
 from gateway.laws.harness import KEY
+from gateway.laws.strategies import VARIANT_FACTS, products
 from tests.support import DIALECTS, base_url, client, product, shirt, variant
 from variant_gateway.process import GatewayProcess
 from variant_gateway.sandbox import Sandbox
@@ -141,6 +144,25 @@ def test_a_push_cut_off_before_it_could_remember_makes_no_duplicates(
         run("push", name, "--apply", expect=1)
     assert "2 created" in run("push", name, "--apply")
     assert offers(server) == ["6.00", "7.00", "8.00"]
+
+
+@pytest.mark.parametrize("name", DIALECTS)
+@settings(max_examples=8)
+@given(record=products(most_options=3), facts=st.fixed_dictionaries(VARIANT_FACTS))
+def test_after_a_push_nothing_is_left_to_send(cli, gateway, shop, server, name, record, facts):
+    def push(*more):
+        remote = ["--to", name, "--url", base_url(server, name), "--key", KEY]
+        here = ["--database", gateway.state.config.database, "--currency", "BRL"]
+        return cli("push", *remote, *here, *more, expect=None)
+
+    gateway.reset()
+    shop.reset()
+    gateway.save(record)
+    for _ in range(2):
+        if push("--apply").exit_code == 0:
+            assert "0 to create, 0 to update" in (plan := push().stdout), plan
+        [saved] = gateway.products()
+        gateway.save(saved.with_variants([replace(saved.variants[0], **facts)]))
 
 
 def test_a_refused_product_is_named_and_does_not_stop_the_rest(run, gateway, server):

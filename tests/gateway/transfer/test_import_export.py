@@ -3,9 +3,12 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from hypothesis import given, settings
+from msgspec.structs import replace
 
 from core.model import Price
 from dialects.registry import formats
+from gateway.laws.strategies import products
 from tests.support import paths, product, shirt, variant
 
 SCARF = {
@@ -22,6 +25,11 @@ SCARF = {
 @pytest.fixture
 def gateway(open_gateway, database):
     return open_gateway(database=database)
+
+
+@pytest.fixture
+def on_sqlite(open_gateway):
+    return open_gateway()
 
 
 @pytest.fixture
@@ -84,6 +92,21 @@ def test_importing_an_export_changes_nothing_and_fills_another_catalog(cli, open
     ]
     assert "4 created" in cli("import", "out", "--catalog", "copy", *here).stderr
     assert "4 unchanged" in cli("import", "out", "--catalog", "copy", *here).stderr
+
+
+@pytest.mark.parametrize("name", formats())
+@settings(max_examples=12)
+@given(record=products())
+def test_importing_a_products_own_export_changes_none_of_its_facts(cli, on_sqlite, name, record):
+    def facts(saved):
+        variants = tuple(replace(v, refs={}, updated_at=None) for v in saved.variants)
+        return replace(saved, refs={}, variants=variants, updated_at=None)
+
+    gateway = on_sqlite
+    gateway.reset()
+    saved, here = gateway.save(record), ("--database", gateway.state.config.database)
+    cli("import", "-", "--from", name, *here, input=cli("export", "--to", name, *here).stdout_bytes)
+    assert list(map(facts, gateway.products())) == [facts(saved)]
 
 
 def test_core_is_a_complete_backup(cli, open_gateway, database):

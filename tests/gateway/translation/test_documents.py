@@ -82,6 +82,11 @@ def test_several_locations_are_summed():
             json.dumps([RED, BLUE | {"price": "1,50"}]),
             "variant 12: price must be a number, not '1,50'",
         ),
+        (
+            '{"format": "variant-gateway", "version": 1, "shape": "product",'
+            '"products": [{"created_at": "0001-01-01T00:00:00+14:00"}]}',
+            "out of bounds",
+        ),
         ('{"format": "variant-gateway", "version": 2}', "version 2; this release reads 1"),
     ],
 )
