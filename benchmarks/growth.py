@@ -29,7 +29,11 @@ def measure(bench: Bench) -> None:
         [name, f"{small[name]:,.0f}", f"{large[name]:,.0f}", f"{large[name] / small[name]:.2f}"]
         for name in small
     )
-    table("Growth on SQLite", ["", f"{SMALL:,} variants", f"{LARGE:,} variants", "ratio"], rows)
+    table(
+        "Growth on SQLite, with caches off unless noted",
+        ["", f"{SMALL:,} variants", f"{LARGE:,} variants", "ratio"],
+        rows,
+    )
     with bench.gateway(bench.database("SQLite", 0, 1)) as server:
         table("Replacing all of a product's variants", ["variants", "ms", "µs each"], _puts(server))
 
@@ -40,6 +44,7 @@ def _costs(bench: Bench, variants: int) -> dict[str, float]:
     numbers = random.Random(1).sample(range(variants // 10), min(variants // 10, 10_000))
     spread = [catalogs.product(number, 10) for number in numbers]
     reads, writes = (workloads.one_variant(dialect, spread, write) for write in (False, True))
+    by_id = workloads.one_variant(dialect_named("webround"), spread, write=True)
     costs = {}
     with bench.gateway(database, cached=False) as server:
 
@@ -47,16 +52,20 @@ def _costs(bench: Bench, variants: int) -> dict[str, float]:
             rates = [wrk.rate(server.url, workload, bench.seconds) for _ in range(bench.rounds)]
             return 1e6 / median(rates)
 
-        costs["read one, uncached (µs)"] = micros(reads)
+        costs["read one (µs)"] = micros(reads)
         costs["write one (µs)"] = micros(writes)
+        costs["write one by its own id alone (µs)"] = micros(by_id)
         for name, path in _LISTS.items():
             headers = {"Authorization": f"Bearer {KEY}", "selectkey": KEY}
             costs[f"{name} (µs)"] = micros(workloads.Workload("GET", headers, [(path, "")]))
     with bench.gateway(database) as server:
-        for workload in (writes, reads):
+        for name, workload in (("write", writes), ("read", reads)):
             wrk.rate(server.url, workload, 20)
+            costs[f"{name} one, caches on (µs)"] = 1e6 / wrk.rate(
+                server.url, workload, bench.seconds
+            )
         resident = subprocess.check_output(["ps", "-o", "rss=", "-p", str(server.process.pid)])
-        costs["worker's memory, caches warm (MB)"] = int(resident) / 1000
+        costs["worker's memory, caches on (MB)"] = int(resident) / 1000
     return costs
 
 

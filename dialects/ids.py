@@ -44,10 +44,14 @@ class PrefixedIds(TextIds):
     def __init__(self, namespace: str, prefixes: Mapping[str, str]) -> None:
         super().__init__(namespace)
         self._prefixes = prefixes
+        self._patterns = {
+            kind: re.compile(f"{re.escape(prefix)}([1-9][0-9]{{0,15}})")
+            for kind, prefix in prefixes.items()
+        }
 
     def spell(self, kind: str, number: int) -> str:
         return f"{self._prefixes[kind]}{number}"
 
     def number(self, kind: str, text: str) -> int | None:
-        number = super().number(kind, text.removeprefix(self._prefixes[kind]))
-        return number if number and self.spell(kind, number) == text else None
+        found = self._patterns[kind].fullmatch(text)
+        return int(found[1]) if found and int(found[1]) <= MAX_ID else None

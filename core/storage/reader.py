@@ -92,10 +92,13 @@ class Reader:
 
     async def owners(self, variant_ids: Sequence[int]) -> dict[int, int]:
         """Product ids by variant id."""
+        # Without the ordering, SQLite prefers to walk an index that holds both columns.
         sql = (
             f"SELECT id, product_id FROM vg_variants WHERE catalog = ? AND id {self._engine.among}"
         )
-        found = await self._fetch(sql, (self._catalog, self._engine.pack(variant_ids)))
+        found = await self._fetch(
+            f"{sql} ORDER BY id", (self._catalog, self._engine.pack(variant_ids))
+        )
         return {row[0]: row[1] for row in found}
 
     async def sku_holders(self, skus: Sequence[str]) -> set[int]:
@@ -132,12 +135,17 @@ class Reader:
         return where, [value for _, args in conditions for value in args]
 
     def _conditions(self, wanted: Filter) -> Iterator[Condition]:
+        # Beside a condition that few records meet, the index of one that most meet must not win.
+        narrow = any(
+            getattr(wanted, name, None) is not None for name in ("ids", "product_id", "sku")
+        )
+        active, currency = ("active + 0", "currency || ''") if narrow else ("active", "currency")
         tests: dict[str, object] = {
             f"id {self._engine.among}": None
             if wanted.ids is None
             else self._engine.pack(wanted.ids),
             "id > ?": wanted.since_id,
-            "active = ?": wanted.active,
+            f"{active} = ?": wanted.active,
             "created_at >= ?": wanted.created_min and rows.millis(wanted.created_min),
             "created_at <= ?": wanted.created_max and rows.millis(wanted.created_max),
             "updated_at >= ?": wanted.updated_min and rows.millis(wanted.updated_min),
@@ -146,7 +154,7 @@ class Reader:
         if isinstance(wanted, VariantFilter):
             tests["product_id = ?"] = wanted.product_id
             tests["sku = ?"] = wanted.sku and rows.term(wanted.sku)
-            tests["currency = ?"] = wanted.currency
+            tests[f"{currency} = ?"] = wanted.currency
         elif isinstance(wanted, ProductFilter):
             tests["on_sale = ?"] = wanted.on_sale
             tests["name LIKE ? ESCAPE '!'"] = wanted.name and _containing(wanted.name)

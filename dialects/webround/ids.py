@@ -1,6 +1,7 @@
 """UUIDs that derive from the core's ids, so that they are the same in every run."""
 
 import re
+from functools import lru_cache
 from hashlib import blake2b
 
 from core.model import MAX_ID, Group, Product
@@ -15,12 +16,14 @@ _DERIVED = re.compile(r"00([0-9a-f]{6})-([0-9a-f]{4})-(4a7[0-8])-8(0[01][0-9a-f]
 _DERIVED_SLUG = re.compile(r"(?:.*-)?([0-9a-f]{1,14})-([0-9a-f]{8})")
 
 
+@lru_cache(maxsize=256)
 def derive(kind: str, owner: int, key: int = 0) -> str:
     """A version 4 UUID in form. It holds the owner's id, the kind, and a 40-bit key."""
     digits = f"{key:012x}{_MARKS[kind]}8{owner:015x}"
     return f"{digits[:8]}-{digits[8:12]}-{digits[12:16]}-{digits[16:20]}-{digits[20:]}"
 
 
+@lru_cache(maxsize=256)
 def origin(kind: str, text: str | None) -> tuple[int, int] | None:
     """The owner and key of an id that `derive` made."""
     if not text or text[14:18] != _MARKS[kind] or not (found := _DERIVED.fullmatch(text)):

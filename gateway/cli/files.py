@@ -74,7 +74,7 @@ def translate(
     onto: IO[bytes] | None,
     **assumed: Any,
 ) -> None:
-    """Translate FILE (or stdin) to another format, and say what was lost.
+    """Translate FILE, or stdin, and say what was lost.
 
     \b
     Examples:

@@ -39,7 +39,7 @@ def serve(config: Path | None, **given: Any) -> None:
 
 @click.command()
 def dialects() -> None:
-    """List the installed dialects, and the formats that exist only as files."""
+    """List the installed dialects and file formats."""
     for name, each in registry.formats().items():
         dialect = registry.dialects().get(name)
         header = dialect and ": ".join(*dialect.key_headers[0].spell("KEY").items())

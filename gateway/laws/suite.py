@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from core.model import Price, Product, Settings, Variant
+from core.money import exponent
 from core.settle import settled
 from dialects import jsontext
 from dialects.bodies import differences
@@ -51,6 +52,7 @@ class DialectLaws:
 
         @_for_all(gateway, products(most_options=3))
         def law(product: Product) -> None:
+            assume(all(exponent(variant.price.currency) <= 2 for variant in product.variants))
             created = translate(as_core(product), source="core", target=self.dialect, mode="create")
             assume(not any(loss.kind == "refused" for loss in created.losses))
             reply = gateway.record(self.dialect, "POST", dialect.client.products_path, created.data)

@@ -1,9 +1,10 @@
 """A remote shop, seen as core products."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from core.errors import Invalid, Unavailable
+from core.errors import CatalogError
 from core.model import Product, Settings
 from dialects.documents import read_document
 from dialects.format import Document, Shape
@@ -18,14 +19,17 @@ class Shop:
     def __init__(self, remote: Remote, catalog: Settings, assumed: Assumptions) -> None:
         self.remote, self.dialect, self.url = remote, remote.dialect, str(remote.base)
         self.client = self.dialect.client(remote)
-        told = self.client.settings()
+        with self._reading():
+            told = self.client.settings()
         self.currency = assumed.currency or (told.currency if told else None)
         self.settings = assumed._replace(currency=self.currency).settings(catalog)
         self.scope = self.dialect.scope(self.settings, "live")
         self._numbering = Numbering(self.dialect.name)
 
     def pages(self) -> Iterator[Document]:
-        return (self._read(records, Shape.PRODUCTS) for records in self.client.pages())
+        with self._reading():
+            for records in self.client.pages():
+                yield self._read(records, Shape.PRODUCTS)
 
     def products(self) -> Iterator[Product]:
         for page in self.pages():
@@ -39,11 +43,16 @@ class Shop:
         path = self.client.path(self.client.product_path, self.dialect, product)
         return self.product_in(self.remote.call("GET", path))
 
-    def _read(self, payload: Any, shape: Shape) -> Document:
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
         try:
-            document = read_document(self.dialect, payload, self.scope, shape)
-        except Invalid as error:
-            raise Unavailable(f"the shop's reply is not {self.dialect.title}'s: {error}") from None
+            yield
+        except CatalogError as error:
+            error.detail = f"cannot read {self.url} as {self.dialect.title}: {error}"
+            raise
+
+    def _read(self, payload: Any, shape: Shape) -> Document:
+        document = read_document(self.dialect, payload, self.scope, shape)
         if document.error:
             raise document.error
         return document

@@ -17,6 +17,8 @@ FILTERS = [
     (VariantFilter(ids=[5, 6]), "id"),
     (VariantFilter(product_id=1), "product_id"),
     (VariantFilter(sku="A"), "sku"),
+    (VariantFilter(sku="A", active=True), "sku"),
+    (VariantFilter(product_id=1, active=True, currency="BRL"), "product_id"),
     (VariantFilter(currency="EUR"), "currency"),
     (VariantFilter(active=False), "active"),
     (VariantFilter(created_min=SOON), "created_at"),
@@ -51,6 +53,10 @@ def plans(engine, new_database):
         for wanted, _ in FILTERS:
             listed = reader.variants if isinstance(wanted, VariantFilter) else reader.products
             await listed(wanted, Window(50))
+        await reader.owners([5, 6])
+        await reader.sku_holders(["A"])
+        await reader.product_of(5)
+        await reader.product_by_handle("a")
         await store.close()
         return found
 
@@ -62,4 +68,9 @@ def test_a_filter_searches_an_index_on_its_column(plans, number):
     plan, (_, column) = plans[number], FILTERS[number]
     searches = [line for line in plan if "SEARCH vg_" in line or "Index Cond" in line]
     assert any(f" {column}" in line.replace("(", " ") for line in searches), "\n".join(plan)
-    assert not any("SCAN vg_" in line or "Seq Scan on vg_variants" in line for line in plan)
+
+
+def test_no_lookup_walks_a_whole_catalog(plans):
+    lines = [line for plan in plans for line in plan]
+    assert [line for line in lines if line.endswith("(catalog=?)") or "SCAN vg_" in line] == []
+    assert not any("Seq Scan on vg_variants" in line for line in lines)

@@ -82,7 +82,7 @@ def test_an_empty_shop(run, shop, reply):
 
 def test_a_404_that_is_no_end_of_pages_is_an_error(run, shop):
     shop("GET", "/products", GONE)
-    assert "Not found" in run("pull", "tiendanube", expect=1)
+    assert f"cannot read {SHOP} as Tiendanube: Not found" in run("pull", "tiendanube", expect=1)
 
 
 @pytest.mark.parametrize(
