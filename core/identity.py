@@ -51,6 +51,11 @@ def by_label_and_sku(language: str) -> Key[Variant]:
     return lambda variant: (labelled(variant), variant.sku)
 
 
+def by_content(language: str) -> list[Key[Variant]]:
+    """For variants that share no id."""
+    return [by_label_and_sku(language), by_label(language), by_sku]
+
+
 def in_order(_: object) -> bool:
     return True
 

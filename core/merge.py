@@ -13,7 +13,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from core import groups
-from core.identity import Key, by_id, by_label, by_label_and_sku, by_ref, in_order, pair
+from core.identity import Key, by_content, by_id, by_label, by_label_and_sku, by_ref, in_order, pair
 from core.merge_parts import (
     merge_images,
     merge_keys,
@@ -134,7 +134,7 @@ class Merger:
         origins = {shown.id: variant for shown, variant in became if shown}
         keys: list[Key[Variant]] = [by_ref(self.namespace), by_id]
         if all(v.id < 0 and self.namespace not in v.refs for v in seen.variants):
-            keys += [by_label_and_sku(self.settings.language), by_label(self.settings.language)]
+            keys += by_content(self.settings.language)
         merged = {} if self.removes else dict(current.by_id)
         counterparts = pair(seen.variants, edited.variants, *keys)
         for shown, sent in zip(counterparts, edited.variants, strict=True):

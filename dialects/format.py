@@ -125,6 +125,8 @@ class Format(ABC):
     """Whether a product's variants must be written together even without the product."""
     only_products: ClassVar[bool] = False
     needs_ids: ClassVar[bool] = True
+    may_default_price: ClassVar[bool] = False
+    """Whether the platform may take a variant that is created without a price to be free."""
     remarks: ClassVar[Mapping[str, str]] = {}
     """Advice to add when a core field is lost here."""
 
@@ -151,6 +153,10 @@ class Format(ABC):
     def reflect(self, product: Product, whole: bool, scope: Scope) -> Product:
         """What is left of a product after a trip through this format."""
         return self.read_back(self.show(product, whole, scope), whole, scope)
+
+    def reflect_all(self, products: Sequence[Product], scope: Scope) -> list[Product]:
+        """The same for products that make the trip in one file."""
+        return [self.reflect(product, True, scope) for product in products]
 
     def merger(
         self, scope: Scope, mentions: Mentions | None = None, removes: bool = True

@@ -14,7 +14,7 @@ from typing import Any, Literal, get_args, get_type_hints
 from core.errors import Problem
 from dialects import jsontext
 from dialects.kinds import Integer, Refused, to_decimal
-from dialects.sheets.numbers import unmistakable
+from dialects.sheets.numbers import digits_of, readings, unmistakable
 from dialects.sheets.table import Cell, header_key
 
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+@\-\uff1d\uff0b\uff0d\uff20])")
@@ -91,6 +91,14 @@ class Column:
         if (flag := (_FLAGS | own).get(header_key(cell))) is None:
             raise ValueError(f"it must be {' or '.join(reversed(self.words or ('no', 'yes')))}")
         return flag
+
+
+def defused(cell: str) -> str:
+    """A cell of someone else's file, made as harmless as those that are written here."""
+    harmless = (
+        cell.startswith("'") or _QUOTED_CODE.fullmatch(cell) or readings(digits_of(cell, True))
+    )
+    return f"'{cell}" if _FORMULA.match(cell) and not harmless else cell
 
 
 @cache

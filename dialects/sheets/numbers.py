@@ -13,6 +13,7 @@ _PRICE = re.compile(
 )
 _SPACED = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")  # noqa: RUF001
 _EITHER = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SIGNS = {"€": "EUR", "£": "GBP", "R$": "BRL", "US$": "USD", "U$S": "USD"}
 _FORMS = {
     mark: re.compile(
         rf"-?(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+|(?=[{mark}]))(?:[{mark}][0-9]+)?"
@@ -29,6 +30,12 @@ def digits_of(text: str, money: bool) -> str:
     if found and {found["before"], found["after"]} <= {None, *EXPONENTS}:
         text = found["sign"] + found["digits"]
     return _SPACED.sub("", text)
+
+
+def currency_in(text: str) -> str | None:
+    """The one that a price's sign or code names beyond doubt."""
+    mark = re.sub(r"[-0-9.,\s]", "", text)
+    return mark if mark in EXPONENTS else _SIGNS.get(mark)
 
 
 def readings(digits: str) -> dict[str, Decimal]:

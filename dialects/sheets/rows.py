@@ -17,17 +17,17 @@ class RowReader:
         self, table: Table, columns: Mapping[str, Column], decimal_mark: str | None
     ) -> None:
         self._table, self._columns, self._given_mark = table, columns, decimal_mark
-        self._places = _places(table.header, columns)
-        self.headers = {name: table.header[place] for name, place in self._places.items()}
-        self._marks = {money: numbers.proven_marks(self._numbers(money)) for money in (True, False)}
+        self.places = _places(table.header, columns)
+        self.headers = {name: table.header[place] for name, place in self.places.items()}
+        self._marks = {money: self._proven_marks(money) for money in (True, False)}
         self._problems: list[tuple[int, Problem]] = []
 
     def rows(self) -> Iterator[tuple[int, dict[str, Any], dict[str, Cell]]]:
         """Each row's number, its values by attribute, and its other filled cells by header."""
-        header, taken = self._table.header, set(self._places.values())
+        header, taken = self._table.header, set(self.places.values())
         for number, cells in self._table.rows:
             values, others = {}, {}
-            for name, place in self._places.items():
+            for name, place in self.places.items():
                 cell = _at(cells, place)
                 try:
                     values[name] = self._value(self._columns[name], cell)
@@ -73,11 +73,23 @@ class RowReader:
                 return number
         raise ValueError(f"it could be {low} or {high}; --decimal-mark settles it")
 
-    def _numbers(self, money: bool) -> Iterator[str]:
-        for name, place in self._places.items():
+    def numbers(self, money: bool) -> Iterator[tuple[int, str, str]]:
+        """The row, header and text of each price, or of each measure."""
+        for name, place in self.places.items():
             if self._columns[name].numeric and self._columns[name].money == money:
-                cells = (_at(cells, place) for _, cells in self._table.rows)
-                yield from (numbers.digits_of(c, money) for c in cells if isinstance(c, str))
+                for number, cells in self._table.rows:
+                    if isinstance(cell := _at(cells, place), str):
+                        yield number, self.headers[name], cell
+
+    @property
+    def decimal_mark(self) -> str:
+        """The one to write with."""
+        return self._given_mark or max(self._marks[True] or self._marks[False] or ".")
+
+    def _proven_marks(self, money: bool) -> set[str]:
+        return numbers.proven_marks(
+            numbers.digits_of(text, money) for *_, text in self.numbers(money)
+        )
 
 
 def _at(cells: Sequence[Cell], place: int) -> Cell:

@@ -13,14 +13,13 @@ from core.errors import Malformed
 from core.model import Option, Product, Variant
 from core.settle import settled, without_placeholder_option
 from core.text import folded, labels, option_names, pick, slug, text_in
-from dialects.format import Document, Format, Loss, Scope, Shape, kind_of
+from dialects.format import Document, Format, Scope, Shape, kind_of
 from dialects.sheets import table
 from dialects.sheets.columns import Column, columns_of
-from dialects.sheets.rows import RowReader
+from dialects.sheets.parsed import OPTIONS, ParsedSheet, first_filled
 
 R = TypeVar("R", bound=Struct)
 
-OPTIONS = ("option1", "option2", "option3")
 VALUES = ("value1", "value2", "value3")
 
 
@@ -59,24 +58,23 @@ class Sheet(Format, Generic[R]):
         return 0, ("false", "true")
 
     def likelihood(self, data: bytes) -> int:
-        found = table.known_headers(data, self._known)
+        found = table.known_headers(data, self.known_headers)
         return found if found > 1 else 0
 
     def read(self, data: bytes, scope: Scope) -> Document:
-        reader = RowReader(table.read_table(data, self._known), self._columns, scope.decimal_mark)
-        headers = reader.headers
-        if not headers.keys() & {"handle", "name"}:
-            wanted = " or ".join(repr(self._header(name)) for name in ("handle", "name"))
-            raise Malformed(f"the sheet needs the column {wanted}")
-        document = Document(Shape.PRODUCTS)
-        for rows in self._grouped(reader, document.losses):
-            document.products.append(self.read_back([rows], True, scope))
-        reader.raise_problems()
-        document.spellings = {self._header(name): header for name, header in headers.items()}
-        document.mentions = lambda record, fact: any(
-            name in headers for name in self.names.all_for(kind_of(record), fact)
+        parsed = ParsedSheet(self, data, scope)
+        headers = parsed.reader.headers
+
+        def mentions(record: Product | Variant, fact: str) -> bool:
+            return any(name in headers for name in self.names.all_for(kind_of(record), fact))
+
+        return Document(
+            Shape.PRODUCTS,
+            [self.read_back([[row for _, row in lines]], True, scope) for lines in parsed.products],
+            parsed.losses,
+            mentions,
+            spellings={self.header(name): header for name, header in headers.items()},
         )
-        return document
 
     def show(self, product: Product, whole: bool, scope: Scope) -> Sequence[list[R]]:
         """The rows hold what reading them again would give."""
@@ -87,7 +85,7 @@ class Sheet(Format, Generic[R]):
         names = filled(OPTIONS, option_names(product.options, scope.language))
         rows = self.rows_of(product, scope)
         for index, variant in enumerate(product.variants):
-            named = names if not index or self._columns["option1"].of == "row" else {}
+            named = names if not index or self.columns["option1"].of == "row" else {}
             rows[index] = replace(rows[index], **named, **filled(VALUES, variant.values))
         name = pick(product.name, scope.language)
         name = name if name.strip() else product.handle or "Product"
@@ -96,12 +94,12 @@ class Sheet(Format, Generic[R]):
 
     def read_back(self, shown: Sequence[list[R]], whole: bool, scope: Scope) -> Product:
         [rows], language = shown, scope.language
-        shared = {name for name, column in self._columns.items() if column.of == "product"}
-        head: Any = replace(rows[0], **{name: _first(rows, name) for name in {*shared, *OPTIONS}})
-        selling = [row for row in rows if self._is_variant(row)]
-        if not selling and (head.value1, head.sku) != (None, None):
-            selling = rows[:1]
-        used = [n for n, value in enumerate(VALUES) if _first(selling, value)]
+        shared = {name for name, column in self.columns.items() if column.of == "product"}
+        head: Any = replace(
+            rows[0], **{name: first_filled(rows, name) for name in {*shared, *OPTIONS}}
+        )
+        selling = self.variant_rows(rows)
+        used = [n for n, value in enumerate(VALUES) if first_filled(selling, value)]
         product = replace(
             self.product_of(head, rows, scope),
             name=text_in(language, head.name),
@@ -117,89 +115,52 @@ class Sheet(Format, Generic[R]):
         )
         return settled(without_placeholder_option(product, language), scope.settings)
 
+    def reflect_all(self, products: Sequence[Product], scope: Scope) -> list[Product]:
+        shown = [self.show(product, True, scope)[0] for product in products]
+        return [
+            replace(self.read_back([rows], True, scope), handle=handle)
+            for rows, handle in zip(shown, unique_handles(shown), strict=True)
+        ]
+
     def dump(self, shown: Sequence[list[R]], shape: Shape, scope: Scope) -> bytes:
         edition, words = self.edition(scope)
-        columns = self._columns
+        columns = self.columns
         lines = [[column.headers[: edition + 1][-1] for column in columns.values()]]
-        for rows, handle in zip(shown, _handles(shown), strict=True):
+        for rows, handle in zip(shown, unique_handles(shown), strict=True):
             for row in (replace(row, handle=handle) for row in rows):
                 lines.append([c.write(getattr(row, name), words) for name, c in columns.items()])
         return table.written(lines, self.delimiter).encode(self.encoding)
 
     def field_name(self, record: Product | Variant, fact: str) -> str:
         name = super().field_name(record, fact)
-        return self._header(name) if name in self._columns else name
+        return self.header(name) if name in self.columns else name
 
-    def _grouped(self, reader: RowReader, losses: list[Loss]) -> Iterator[list[R]]:
-        """A row without a handle is a product of its own if it has a name, and else goes on."""
-        groups: dict[object, list[tuple[int, R]]] = {}
-        key: object = None
-        for number, values, others in reader.rows():
-            if values.get("handle") or values.get("name") or not values.get("value1") or not groups:
-                key = values.get("handle") or number
-            row = self.row(**values)
-            groups.setdefault(key, []).append((number, row))
-            losses += self._unread(number, others)
-            losses += [
-                Loss(f"row {number}", reader.headers.get(name) or self._header(name), *rest)
-                for name, *rest in self.reading_losses(row)
-            ]
-        for key, numbered in groups.items():
-            rows = [row for _, row in numbered]
-            if not _first(rows, "name") and ("name" in reader.headers or isinstance(key, int)):
-                column = reader.headers.get("name") or reader.headers["handle"]
-                reader.complain(numbered[0][0], column, "a product's first row must have one")
-            losses += self._contradictions(numbered, reader.headers)
-            yield rows
-
-    def _contradictions(
-        self, numbered: Sequence[tuple[int, R]], headers: Mapping[str, str]
-    ) -> Iterator[Loss]:
-        for name, header in headers.items():
-            if self._columns[name].of == "product" or name in OPTIONS:
-                first = _first([row for _, row in numbered], name)
-                for number, row in numbered:
-                    if (value := getattr(row, name)) not in (None, "", first):
-                        reason = "an earlier row of the product says otherwise"
-                        yield Loss(f"row {number}", header, "dropped", value, reason)
-
-    def _unread(self, number: int, cells: Mapping[str, table.Cell]) -> Iterator[Loss]:
-        for header, cell in cells.items():
-            if table.header_key(cell) not in self._usual.get(table.header_key(header), ()):
-                reason = "the column has no place in the catalog"
-                yield Loss(f"row {number}", header, "dropped", str(cell).strip(), reason)
-
-    def _is_variant(self, row: R) -> bool:
-        own = (name for name, column in self._columns.items() if column.of == "variant")
-        return any(getattr(row, name) not in (None, "") for name in own)
+    def variant_rows(self, rows: Sequence[R]) -> list[R]:
+        """A row with just an image is none. Without any there is one, if the file could say."""
+        telling = [n for n, c in self.columns.items() if c.of == "variant" and c.kind is not bool]
+        found = [row for row in rows if any(getattr(row, n) not in (None, "") for n in telling)]
+        could_say = any(getattr(rows[0], name) is not None for name in ("value1", "sku"))
+        return found or list(rows[:could_say])
 
     def _trimmed(self, row: R) -> R:
-        texts = ((name, column) for name, column in self._columns.items() if column.kind is str)
+        texts = ((name, column) for name, column in self.columns.items() if column.kind is str)
         return replace(row, **{n: c.read(c.write(getattr(row, n), ("", ""))) for n, c in texts})
 
-    def _header(self, attribute: str) -> str:
-        return self._columns[attribute].headers[0]
+    def header(self, attribute: str) -> str:
+        return self.columns[attribute].headers[0]
 
     @cached_property
-    def _columns(self) -> dict[str, Column]:
+    def columns(self) -> dict[str, Column]:
         return columns_of(self.row)
 
     @cached_property
-    def _usual(self) -> dict[str, tuple[str, ...]]:
-        return {table.header_key(header): values for header, values in self.usual.items()}
-
-    @cached_property
-    def _known(self) -> set[str]:
-        headers = (header for column in self._columns.values() for header in column.headers)
-        return {*map(table.header_key, headers), *self._usual}
+    def known_headers(self) -> dict[str, tuple[str, ...]]:
+        """By key, with the usual values of those that are not read."""
+        read = {header: () for column in self.columns.values() for header in column.headers}
+        return {table.header_key(header): usual for header, usual in {**read, **self.usual}.items()}
 
 
-def _first(rows: Sequence[Any], attribute: str) -> Any:
-    values = [getattr(row, attribute) for row in rows]
-    return next((value for value in values if value not in (None, "")), values[0] if rows else None)
-
-
-def _handles(products: Sequence[Sequence[Any]]) -> Iterator[str]:
+def unique_handles(products: Sequence[Sequence[Any]]) -> Iterator[str]:
     """Rows with one handle are one product, so each product needs a handle of its own."""
     taken: set[str] = set()
     for handle in filter(None, (rows[0].handle for rows in products)):

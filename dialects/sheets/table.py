@@ -4,12 +4,13 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 from core.errors import Malformed, Unparsable
 from dialects.textfiles import as_text
@@ -30,6 +31,14 @@ class Table:
 
     header: list[str]
     rows: list[tuple[int, Sequence[Cell]]]
+    delimiter: str | None
+
+
+class _Reading(NamedTuple):
+    known_headers: int = 0
+    rows_above: int = 0
+    rows: Callable[[], Iterator[Sequence[Cell]]] = partial(iter, ())
+    delimiter: str | None = None
 
 
 def header_key(header: Cell) -> str:
@@ -39,7 +48,8 @@ def header_key(header: Cell) -> str:
 
 def read_table(data: bytes, known: Collection[str]) -> Table:
     """The header is the row with most of the `known` keys, in whichever reading has most."""
-    found, above, rows = _best_reading(data, known)
+    found, above, read, delimiter = _best_reading(data, known)
+    rows = read()
     if not found:
         raise Malformed("no row of the file has a known column header")
     header = next(islice(rows, above, None))
@@ -48,11 +58,11 @@ def read_table(data: bytes, known: Collection[str]) -> Table:
         for number, row in enumerate(rows, above + 2)
         if row != header and any(str(cell).strip() for cell in row)
     ]
-    return Table([" ".join(str(name).split()) for name in header], filled)
+    return Table([" ".join(str(name).split()) for name in header], filled, delimiter)
 
 
 def known_headers(data: bytes, known: Collection[str]) -> int:
-    return _best_reading(data, known)[0]
+    return _best_reading(data, known).known_headers
 
 
 def written(rows: Iterable[Sequence[str]], delimiter: str) -> str:
@@ -64,22 +74,22 @@ def written(rows: Iterable[Sequence[str]], delimiter: str) -> str:
     return "".join(delimiter.join(map(quoted, row)) + "\n" for row in rows)
 
 
-def _best_reading(data: bytes, known: Collection[str]) -> tuple[int, int, Iterator[Sequence[Cell]]]:
+def _best_reading(data: bytes, known: Collection[str]) -> _Reading:
     if data.startswith(b"PK\x03\x04"):
         from dialects.sheets.workbook import worksheets
 
-        readings = [partial(iter, sheet) for sheet in worksheets(data)]
+        readings = [_Reading(rows=partial(iter, sheet)) for sheet in worksheets(data)]
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         raise Malformed("an old .xls or an encrypted workbook cannot be read; save it as .xlsx")
     else:
         text = _with_plain_line_ends(as_text(data))
-        readings = [partial(_delimited, text, delimiter) for delimiter in _DELIMITERS]
-    best: tuple[int, int, Iterator[Sequence[Cell]]] = (0, 0, iter(()))
+        readings = [_Reading(0, 0, partial(_delimited, text, each), each) for each in _DELIMITERS]
+    best = _Reading()
     for reading in readings:
         with suppress(Unparsable):
-            for above, row in enumerate(islice(reading(), _ROWS_ABOVE_HEADER)):
-                if (found := sum(header_key(cell) in known for cell in row)) > best[0]:
-                    best = (found, above, reading())
+            for above, row in enumerate(islice(reading.rows(), _ROWS_ABOVE_HEADER)):
+                if (found := sum(header_key(cell) in known for cell in row)) > best.known_headers:
+                    best = reading._replace(known_headers=found, rows_above=above)
     return best
 
 

@@ -41,6 +41,7 @@ class Spiffy(Dialect):
     allowance = Allowance(requests=500, seconds=300)
     parent_field = "product_id"
     takes_handles = True
+    may_default_price = True
     shows_placeholder = True
     names = Names(
         product={

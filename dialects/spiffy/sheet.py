@@ -84,6 +84,7 @@ class ShopifySheet(Sheet[Row]):
     name = "shopify-csv"
     title = "Shopify's CSV"
     row = Row
+    may_default_price = True
     usual = {
         "Gift Card": ("false",),
         "Variant Weight Unit": ("g",),

@@ -1,10 +1,10 @@
 """Finding the product of a catalog that an incoming one is a newer version of."""
 
-from core.identity import pair
+from core.identity import by_content, pair
 from core.model import Product, Variant
 from core.transaction import Transaction
 from dialects.format import Format, kind_of
-from gateway.transfer.matching import by_content, id_in, origin
+from gateway.transfer.matching import id_in, origin
 
 
 class Finder:

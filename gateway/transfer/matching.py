@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from msgspec.structs import replace
 
-from core.identity import Key, by_label, by_label_and_sku, by_sku, pair
+from core.identity import pair
 from core.merge import Mentions
 from core.model import Group, Image, Product, Variant, provisional_id
 from core.text import pick
@@ -24,10 +24,6 @@ def pulled_from(shop: str) -> str:
 
 def id_in(source: Format, record: Product | Variant) -> str | None:
     return record.refs.get(source.name) or (str(record.id) if record.id > 0 else None)
-
-
-def by_content(language: str) -> list[Key[Variant]]:
-    return [by_label_and_sku(language), by_label(language), by_sku]
 
 
 def merged_into(

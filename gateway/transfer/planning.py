@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from msgspec.structs import replace
 
-from core.identity import pair
+from core.identity import by_content, pair
 from core.model import FALLBACK_CURRENCY, UNPLACED, Product, Settings, Text, Variant
 from core.settle import settled
 from core.text import label, pick
@@ -16,7 +16,7 @@ from dialects.canonical import Canonical
 from dialects.client import Write
 from dialects.format import Loss
 from dialects.registry import format_named
-from gateway.transfer.matching import by_content, id_in, merged_into, origin, pulled_from
+from gateway.transfer.matching import id_in, merged_into, origin, pulled_from
 from gateway.transfer.shop import Shop
 from gateway.translation.creation import Creator
 from gateway.translation.losses import Comparison

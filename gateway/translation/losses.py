@@ -44,6 +44,7 @@ class Comparison:
             target.has_currency and not source.has_currency and not currency_given
         )
         self._drops_currency = source.has_currency and not target.has_currency
+        self._risks_free = target.may_default_price and (creating or target.only_products)
         self._no_place = f"{target.title} has no place for it"
         self._record: Product | Variant = Product()
         self._name, self._whole = "", True
@@ -131,6 +132,10 @@ class Comparison:
                     self._fact(fact, value, other)
         if variant.prices != kept.prices or self._drops_currency or self._assumes_currency:
             self._prices(variant, kept)
+        if self._risks_free and kept.price.amount is None:
+            self._add(
+                "amount", "assumed", None, "it has no price, which the platform may take as 0"
+            )
         if variant.values != kept.values:
             self._values(variant.values, kept.values)
         if image := variant.image:

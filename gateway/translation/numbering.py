@@ -28,12 +28,16 @@ class Numbering:
         self._numbers = count(1)
         self.invented: set[RecordKind] = set()
 
-    def apply(self, products: Sequence[Product]) -> Iterable[Product]:
+    def apply(
+        self, products: Sequence[Product], former: Sequence[Product] = ()
+    ) -> Iterable[Product]:
+        """No record gets an id that one of the `former` products had."""
         taken: set[int] | None = None
         for product in products:
             if has_provisional_ids(product):
                 if taken is None:
-                    taken = {record.id for each in products for record in (each, *each.variants)}
+                    every = (*products, *former)
+                    taken = {record.id for each in every for record in (each, *each.variants)}
                 product = self._numbered(product, taken)
             yield product
 

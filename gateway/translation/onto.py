@@ -6,13 +6,15 @@ from msgspec.structs import replace
 
 from core.errors import Malformed
 from core.groups import regrouped
-from core.identity import Key, by_id, by_label, by_ref, pair
+from core.identity import Key, by_content, by_id, by_ref, pair
 from core.merge import Merger
 from core.model import UNPLACED, Product, Variant
 from core.settle import settled
 from core.text import pick, unfolded
 from dialects.dialect import Dialect
 from dialects.format import Document, Format, Loss, Scope
+from dialects.sheets.patching import patched_sheet
+from dialects.sheets.sheet import Sheet
 from gateway.translation.losses import Comparison
 from gateway.translation.numbering import Numbering, coalesced
 from gateway.translation.patching import patched
@@ -33,7 +35,7 @@ def onto(
     after = (
         merge.products(before) if whole and edited.shape.whole else merge.variants(before, whole)
     )
-    after = list(Numbering(target.name).apply(after))
+    after = list(Numbering(target.name).apply(after, before))
 
     losses = [loss for loss in edited.losses if loss.kind != "unresolved"]
     losses += _new_losses(
@@ -42,8 +44,10 @@ def onto(
     if isinstance(target, Dialect):
         data, overwritten = patched(target, original, before, after, whole, scope)
         return data, losses + overwritten
+    if isinstance(target, Sheet):
+        return patched_sheet(target, original, before, after, scope), losses
     shown = [record for product in after for record in target.show(product, whole, scope)]
-    return target.dump(shown, document.shape, scope), losses + document.losses
+    return target.dump(shown, document.shape, scope), losses
 
 
 class _Merge:
@@ -52,7 +56,7 @@ class _Merge:
         self._merger: Merger = source.merger(scope, edited.mentions)
 
     def products(self, originals: Sequence[Product]) -> list[Product]:
-        seen = [self._source.reflect(product, True, self._scope) for product in originals]
+        seen = self._source.reflect_all(originals, self._scope)
         keys: list[Key[Product]] = [by_ref(self._source.name), by_id]
         if not self._source.needs_ids:
             keys += [lambda product: product.handle or None, self._name]
@@ -84,7 +88,7 @@ class _Merge:
         ]
         keys: list[Key[Variant]] = [by_ref(self._source.name), by_id]
         if not self._source.needs_ids:
-            keys.append(by_label(self._scope.language))
+            keys += by_content(self._scope.language)
         counterparts = pair(list(seen.values()), [variant for _, variant in sent], *keys)
         edits = {
             origins[id(shown)]: entry

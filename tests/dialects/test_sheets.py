@@ -198,6 +198,14 @@ def test_losses_are_named_as_the_file_names_its_columns():
     assert {"Inventory quantity", "Barcode", "Gift card"} <= {loss.field for loss in losses}
 
 
+def test_a_sign_of_another_currency_is_reported():
+    sheet = saved([["Nombre", "Precio"], ["A", "$ 9"], ["B", "US$ 9"], ["C", "9 ARS"]])
+    losses = translate(sheet, currency="ARS", language="es").losses
+    assert [(loss.record, loss.kind, loss.value) for loss in losses] == [
+        ("row 3", "assumed", "US$ 9")
+    ]
+
+
 def test_a_promotional_price_of_zero_is_none():
     [cap] = read(b"Nombre;Precio;Precio promocional;Costo\nCap;12.00;0.00;0.00\n")
     assert (cap.variants[0].price, cap.variants[0].cost) == (Price("BRL", Decimal(12)), None)

@@ -55,6 +55,12 @@ def test_what_the_target_would_refuse_is_reported(target, record, field):
     assert field in {loss.field for loss in losses if loss.kind == "refused"}
 
 
+@pytest.mark.parametrize(("target", "mode"), [("spiffy", "create"), ("shopify-csv", "read")])
+def test_a_missing_price_that_the_platform_may_take_as_0_is_reported(target, mode):
+    losses = translate(as_core(product(variant(price=None))), "core", target, mode=mode).losses
+    assert ("amount", "assumed") in {(loss.field, loss.kind) for loss in losses}
+
+
 def test_nothing_is_cut_to_fit():
     long = product(variant("Red"), name="x" * 41)
     assert translate(as_core(long), "core", "selectwin", mode="create").payload["name"] == "x" * 41
