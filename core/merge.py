@@ -74,6 +74,7 @@ class Merger:
     settings: Settings
     namespace: str
     all_prices: bool = False
+    needs_ids: bool = True
     mentions: Mentions | None = None
     removes: bool = True
     complete: Callable[[Variant, Variant], Variant] | None = None
@@ -133,7 +134,8 @@ class Merger:
         became = zip(self.pair_seen(current, seen), current.variants, strict=True)
         origins = {shown.id: variant for shown, variant in became if shown}
         keys: list[Key[Variant]] = [by_ref(self.namespace), by_id]
-        if all(v.id < 0 and self.namespace not in v.refs for v in seen.variants):
+        nameless = all(v.id < 0 and self.namespace not in v.refs for v in seen.variants)
+        if nameless or not self.needs_ids:
             keys += by_content(self.settings.language)
         merged = {} if self.removes else dict(current.by_id)
         counterparts = pair(seen.variants, edited.variants, *keys)

@@ -165,7 +165,13 @@ class Format(ABC):
             return self.completed(scope, partial(mentions, sent), seen, sent) if mentions else sent
 
         return Merger(
-            scope.settings, self.name, self.lists_prices, mentions, removes, mentions and complete
+            scope.settings,
+            self.name,
+            self.lists_prices,
+            self.needs_ids,
+            mentions,
+            removes,
+            mentions and complete,
         )
 
     def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:

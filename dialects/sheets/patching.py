@@ -88,7 +88,7 @@ class _Patch:
     def _homes(self, product: Product, lines: Sequence[Line]) -> dict[int, int]:
         """The number of each variant's row."""
         numbers = {id(line.row): line.number for line in lines}
-        rows = self._sheet.variant_rows([line.row for line in lines])
+        rows = self._sheet.variant_rows([line.row for line in lines]) if lines else []
         return {v.id: numbers[id(row)] for v, row in zip(product.variants, rows, strict=True)}
 
     def _set(self, cells: Cells, old: Any, new: Any, kinds: Sequence[str]) -> None:

@@ -110,6 +110,15 @@ def test_in_a_sheet_a_variant_keeps_its_row_when_others_come_and_go():
     ]
 
 
+def test_a_sheet_by_way_of_core_and_with_a_new_product():
+    edited = translate(SHEET, target="core").payload
+    edited["products"].append({"name": {"en": "Yerba"}, "variants": [{"stock": 4}]})
+    back = translate(edited, "core", "tiendanube-csv", onto=SHEET).payload
+    *kept, added = csv.reader(back.splitlines()[1:])
+    assert [row[3:5] for row in kept] == [["1.299,90", "B2"], ["$ 1.350", "B3"], ["12,5", ""]]
+    assert added[:6] == ["Yerba", "yerba", "", "", "", "4"]
+
+
 def test_the_wrong_original_is_refused():
     other = translate(json.dumps(SCARF | {"id": 2}), "tiendanube", "spiffy").data
     with pytest.raises(CatalogError, match="no product has the id"):
