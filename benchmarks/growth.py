@@ -3,14 +3,15 @@
 import random
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from statistics import median
 
 import httpx
 
 from benchmarks import catalogs, workloads, wrk
 from benchmarks.bench import Bench, table
-from benchmarks.workloads import KEY
+from benchmarks.workloads import KEY, Workload
 from dialects.registry import dialect_named
 from variant_gateway.process import GatewayProcess
 
@@ -24,49 +25,55 @@ _LISTS = {
 
 
 def measure(bench: Bench) -> None:
-    small, large = (_costs(bench, variants) for variants in (SMALL, LARGE))
-    rows = (
-        [name, f"{small[name]:,.0f}", f"{large[name]:,.0f}", f"{large[name] / small[name]:.2f}"]
-        for name in small
-    )
-    table(
-        "Growth on SQLite, with caches off unless noted",
-        ["", f"{SMALL:,} variants", f"{LARGE:,} variants", "ratio"],
-        rows,
-    )
+    head = ["µs for each", f"{SMALL:,} variants", f"{LARGE:,} variants", "ratio"]
+    table("Growth on SQLite", head, _rows(bench))
     with bench.gateway(bench.database("SQLite", 0, 1)) as server:
         table("Replacing all of a product's variants", ["variants", "ms", "µs each"], _puts(server))
 
 
-def _costs(bench: Bench, variants: int) -> dict[str, float]:
+def _rows(bench: Bench) -> Iterator[list[str]]:
+    """The two catalogs take turns, and the median round counts."""
+    databases = [bench.database("SQLite", variants, 10) for variants in (SMALL, LARGE)]
+    loads = [_workloads(variants) for variants in (SMALL, LARGE)]
+
+    def row(title: str, name: str, servers: Sequence[GatewayProcess]) -> list[str]:
+        pairs = list(zip(servers, loads, strict=True))
+        rounds = [
+            [1e6 / wrk.rate(server.url, load[name], bench.seconds) for server, load in pairs]
+            for _ in range(2 * bench.rounds - 1)
+        ]
+        times = (f"{median(each):,.0f}" for each in zip(*rounds, strict=True))
+        return [title, *times, f"{median(large / small for small, large in rounds):.2f}"]
+
+    with ExitStack() as stack:
+        servers = [stack.enter_context(bench.gateway(each, cached=False)) for each in databases]
+        yield from (row(name, name, servers) for name in loads[0])
+    with ExitStack() as stack:
+        servers = [stack.enter_context(bench.gateway(each)) for each in databases]
+        for name in ("write one", "read one"):
+            for server, load in zip(servers, loads, strict=True):
+                wrk.rate(server.url, load[name], 20)
+            yield row(f"{name}, with caches", name, servers)
+        yield ["then, a worker's memory (MB)", *map(_megabytes, servers), ""]
+
+
+def _workloads(variants: int) -> dict[str, Workload]:
     """Requests go to up to 100,000 variants from all over the catalog."""
-    database, dialect = bench.database("SQLite", variants, 10), dialect_named("spiffy")
     numbers = random.Random(1).sample(range(variants // 10), min(variants // 10, 10_000))
     spread = [catalogs.product(number, 10) for number in numbers]
-    reads, writes = (workloads.one_variant(dialect, spread, write) for write in (False, True))
-    by_id = workloads.one_variant(dialect_named("webround"), spread, write=True)
-    costs = {}
-    with bench.gateway(database, cached=False) as server:
+    nested, alone = dialect_named("spiffy"), dialect_named("webround")
+    headers = {"Authorization": f"Bearer {KEY}", "selectkey": KEY}
+    return {
+        "read one": workloads.one_variant(nested, spread),
+        "write one": workloads.one_variant(nested, spread, write=True),
+        "write one, by its own id alone": workloads.one_variant(alone, spread, write=True),
+        **{name: Workload("GET", headers, [(path, "")]) for name, path in _LISTS.items()},
+    }
 
-        def micros(workload: workloads.Workload) -> float:
-            rates = [wrk.rate(server.url, workload, bench.seconds) for _ in range(bench.rounds)]
-            return 1e6 / median(rates)
 
-        costs["read one (µs)"] = micros(reads)
-        costs["write one (µs)"] = micros(writes)
-        costs["write one by its own id alone (µs)"] = micros(by_id)
-        for name, path in _LISTS.items():
-            headers = {"Authorization": f"Bearer {KEY}", "selectkey": KEY}
-            costs[f"{name} (µs)"] = micros(workloads.Workload("GET", headers, [(path, "")]))
-    with bench.gateway(database) as server:
-        for name, workload in (("write", writes), ("read", reads)):
-            wrk.rate(server.url, workload, 20)
-            costs[f"{name} one, caches on (µs)"] = 1e6 / wrk.rate(
-                server.url, workload, bench.seconds
-            )
-        resident = subprocess.check_output(["ps", "-o", "rss=", "-p", str(server.process.pid)])
-        costs["worker's memory, caches on (MB)"] = int(resident) / 1000
-    return costs
+def _megabytes(server: GatewayProcess) -> str:
+    kibibytes = subprocess.check_output(["ps", "-o", "rss=", "-p", str(server.process.pid)])
+    return f"{int(kibibytes) * 1024 / 1e6:.0f}"
 
 
 def _puts(server: GatewayProcess) -> Iterator[list[str]]:

@@ -64,4 +64,4 @@ def _streamed(folder: Path) -> Iterator[list[str]]:
         shown = (v for p in catalogs.products(lines, 10) for v in dialect.show(p, False, scope))
         file.write_bytes(b"\n".join(map(dialect.encode, shown)))
         peak = subprocess.check_output([sys.executable, "-c", measuring, sys.executable, *command])
-        yield [f"{lines:,}", f"{int(peak) / (1e6 if sys.platform == 'darwin' else 1e3):.0f}"]
+        yield [f"{lines:,}", f"{int(peak) * (1 if sys.platform == 'darwin' else 1024) / 1e6:.0f}"]

@@ -117,10 +117,8 @@ class Client:
         for variant in want.variants:
             if variant.id not in have.by_id:
                 record = dialect.creation(show.show_variant(want, variant, scope))
-                path, body = (
-                    self.path(self.variants_path, dialect, have),
-                    dialect.request(record, False),
-                )
+                path = self.path(self.variants_path, dialect, have)
+                body = dialect.request(record, False)
                 yield Write("POST", path, body, f"add {_label(variant)}", once=True)
 
     def variant_updates(self, have: Product, want: Product, scope: Scope) -> Iterator[Write]:

@@ -72,9 +72,8 @@ def error_for(status: int, detail: str | None = None) -> CatalogError:
 
 def phrase(status: int) -> str:
     """Pinned where Python's own wording depends on its version."""
-    return {413: "Payload Too Large", 422: "Unprocessable Entity"}.get(status) or HTTPStatus(
-        status
-    ).phrase
+    pinned = {413: "Payload Too Large", 422: "Unprocessable Entity"}
+    return pinned.get(status) or HTTPStatus(status).phrase
 
 
 @dataclass(slots=True)

@@ -37,15 +37,10 @@ def serve(config: Config) -> None:
         asyncio.run(_prepare(state))
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(config.host, config.host)
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        print(
-            *_banner(state, (config.public_url or url).rstrip("/")),
-            sep="\n",
-            file=sys.stderr,
-            flush=True,
-        )
-        os.environ[_WORKER_CONFIG] = msgspec.json.encode(
-            state.config.overridden(demo=False)
-        ).decode()
+        banner = _banner(state, (config.public_url or url).rstrip("/"))
+        print(*banner, sep="\n", file=sys.stderr, flush=True)
+        for_workers = state.config.overridden(demo=False)
+        os.environ[_WORKER_CONFIG] = msgspec.json.encode(for_workers).decode()
         options = uvicorn.Config(
             f"{__name__}:{worker_app.__name__}",
             factory=True,

@@ -55,20 +55,13 @@ class _Patch:
         homes = self._homes(old, lines)
         for index, (variant_id, number) in enumerate(homes.items()):
             self._set(self._cells[number], was[index], rows[variant_id], ("variant",))
-        for index, line in enumerate(lines):
-            cells = self._cells[line.number]
-            for name, column in self._sheet.columns.items():
-                value, stands_here = (
-                    getattr(new[0], name),
-                    getattr(line.row, name) not in (None, ""),
-                )
-                if (
-                    column.of != "variant"
-                    and value != getattr(was[0], name)
-                    and (stands_here or not index)
-                ):
-                    self._put(cells, name, value)
-            yield cells
+        shared = (name for name, column in self._sheet.columns.items() if column.of != "variant")
+        changed = [name for name in shared if getattr(new[0], name) != getattr(was[0], name)]
+        for line in lines:
+            for name in changed:
+                if line is lines[0] or getattr(line.row, name) not in (None, ""):
+                    self._put(self._cells[line.number], name, getattr(new[0], name))
+            yield self._cells[line.number]
 
     def rearranged(
         self, old: Product, product: Product, lines: Sequence[Line], new: Sequence[Any], handle: str

@@ -80,16 +80,12 @@ def _view(
 ) -> dict[str, Any]:
     dialect, client = mount.dialect, mount.dialect.client
     if dialect.shows_variant(product):
-        shown, template = (
-            dialect.mapping.show_variant(product, variant, mount.scope),
-            client.variant_path,
-        )
+        shown = dialect.mapping.show_variant(product, variant, mount.scope)
+        path = client.path(client.variant_path, dialect, product, variant)
     else:
-        shown, template = dialect.mapping.show_product(product, mount.scope), client.product_path
-    url, path = (
-        mount.url(request.scope, headers_of(request.scope)),
-        client.path(template, dialect, product, variant),
-    )
+        shown = dialect.mapping.show_product(product, mount.scope)
+        path = client.path(client.product_path, dialect, product)
+    url = mount.url(request.scope, headers_of(request.scope))
     # As text, since a browser would read 19.00 as a float and show 19.
     body = msgspec.json.format(dialect.encode(shown)).decode()
     return {

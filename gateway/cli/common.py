@@ -66,9 +66,8 @@ remote_options = options(
 
 
 def configured(file: Path | None, **given: Any) -> Config:
-    return load_config(file or (DEFAULT_FILE if DEFAULT_FILE.exists() else None)).overridden(
-        **given
-    )
+    default = DEFAULT_FILE if DEFAULT_FILE.exists() else None
+    return load_config(file or default).overridden(**given)
 
 
 def printable(text: str) -> str:

@@ -70,9 +70,8 @@ class DialectLaws:
             saved = gateway.save(product)
             path = client.path(client.product_path, dialect, saved)
             record = gateway.record(self.dialect, "GET", path)
-            if not gateway.request(
-                self.dialect, client.update_method, path, _body(dialect, record, True)
-            ).is_success:
+            body = _body(dialect, record, True)
+            if not gateway.request(self.dialect, client.update_method, path, body).is_success:
                 own = _without_nested_records(record)
                 gateway.record(self.dialect, client.update_method, path, _body(dialect, own, True))
             for variant in saved.variants if dialect.shows_variant(saved) else ():

@@ -89,10 +89,8 @@ class Observed:
             await self._app(scope, receive, stamped)
         finally:
             seconds, method = time.perf_counter() - started, scope["method"]
-            mount, route = scope.get(LABELS) or (
-                "/_gateway",
-                getattr(scope.get("route"), "path", "unmatched"),
-            )
+            own_route = getattr(scope.get("route"), "path", "unmatched")
+            mount, route = scope.get(LABELS) or ("/_gateway", own_route)
             self._metrics.count(
                 (mount, method if method in _METHODS else "other", route, status), seconds
             )

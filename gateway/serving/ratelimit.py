@@ -26,9 +26,8 @@ class RateLimiter:
         self._used[key] = (used, since)
         reset = used * pace if allowance.leaky else since + allowance.seconds - moment
         wait = (used + 1 - allowance.requests) * pace if allowance.leaky else reset
-        return Usage(
-            allowance, math.floor(allowance.requests - used), reset
-        ), None if allowed else wait
+        usage = Usage(allowance, math.floor(allowance.requests - used), reset)
+        return usage, None if allowed else wait
 
     def reset(self) -> None:
         self._used.clear()

@@ -89,13 +89,9 @@ class Importer:
         else:
             saved = await self._catalog.save(await self._created(incoming))
         self._finder.done.add(saved.id)
-        return (
-            "created"
-            if before is None
-            else "unchanged"
-            if saved.updated_at == before.updated_at
-            else "updated"
-        )
+        if before is None:
+            return "created"
+        return "unchanged" if saved.updated_at == before.updated_at else "updated"
 
     async def _restore_ledger(self, ledger: Ledger) -> None:
         if not await self._catalog.products(ProductFilter(), Window(1)):
@@ -123,10 +119,8 @@ class Importer:
             name = group or f"Product {id_in(self._source, incoming) or ''}".strip()
             self._report(incoming, "name", name, "the variants came without their product")
             incoming = replace(incoming, name=text_in(language, name))
-        if (
-            incoming.handle
-            and (free := await self._catalog.free_handle(incoming.handle)) != incoming.handle
-        ):
+        free = incoming.handle and await self._catalog.free_handle(incoming.handle)
+        if free != incoming.handle:
             self._report(incoming, "handle", free, f"{incoming.handle!r} is another product's")
             incoming = replace(incoming, handle=free)
         return await self._claimed(incoming, incoming.variants, itself=True)
@@ -142,13 +136,11 @@ class Importer:
             later.id: first
             for later, first in zip(claimed.variants, incoming.variants, strict=True)
         }
-        taken = incoming.handle not in (
-            "",
-            current.handle,
-        ) and await self._catalog.product_by_handle(incoming.handle)
+        renamed = incoming.handle not in ("", current.handle)
+        holder = await self._catalog.product_by_handle(incoming.handle) if renamed else None
 
         def mentions(record: Product | Variant, fact: str) -> bool:
-            if isinstance(record, Product) and (not whole or (fact == "handle" and taken)):
+            if isinstance(record, Product) and (not whole or (fact == "handle" and holder)):
                 return False
             first = incoming if isinstance(record, Product) else sources[record.id]
             return document.mentions is None or document.mentions(first, fact)

@@ -1,10 +1,9 @@
 """What a push would send: for each product, how the shop's differs from the catalog's."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
-from operator import itemgetter
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from msgspec.structs import replace
 
@@ -45,6 +44,17 @@ class Step:
         return "create" if self.found is None else "update" if self.writes else "unchanged"
 
 
+class _Traits(NamedTuple):
+    """What a product can be recognised by."""
+
+    product: Product
+    id: str | None
+    handle: str
+    name: str
+    variants: frozenset[tuple[str, str | None]]
+    goes_by_name: bool = True
+
+
 class Planner:
     def __init__(self, shop: Shop, settings: Settings) -> None:
         self._shop, self._dialect, self._settings = shop, shop.dialect, settings
@@ -61,19 +71,22 @@ class Planner:
 
     def matches(self, steps: Sequence[Step], remote: Sequence[Product]) -> list[Product | None]:
         """By remembered id, by handle, by name and variants, and by name if there is no handle."""
-        language = self._shop.scope.language
-
-        def keys(known: str | None, handle: str, product: Product, by_name: bool) -> Any:
-            name = pick(product.name, language)
-            variants = frozenset((label(v.values, language), v.sku) for v in product.variants)
-            return known, handle or None, (name, variants), name if by_name else None, product
-
-        theirs = [keys(id_in(self._dialect, p), p.handle, p, True) for p in remote]
+        theirs = [self._traits(product, id_in(self._dialect, product)) for product in remote]
         ours = [
-            keys(s.product.refs.get(self.origin), s.handle, s.carried, not s.handle) for s in steps
+            self._traits(step.carried, step.product.refs.get(self.origin))._replace(
+                handle=step.handle, goes_by_name=not step.handle
+            )
+            for step in steps
         ]
-        by_place: list[Callable[[Any], Hashable]] = [itemgetter(place) for place in range(4)]
-        return [found and found[-1] for found in pair(theirs, ours, *by_place)]
+        found = pair(
+            theirs,
+            ours,
+            lambda each: each.id,
+            lambda each: each.handle or None,
+            lambda each: (each.name, each.variants),
+            lambda each: each.name if each.goes_by_name else None,
+        )
+        return [each.product if each else None for each in found]
 
     def counterparts(
         self, step: Step, found: Product
@@ -109,6 +122,11 @@ class Planner:
         wanted = _with_their_languages(settled(wanted, scope.settings), found)
         [wanted] = Numbering(self._dialect.name).apply([wanted])
         return list(self._shop.client.updates(found, wanted, scope))
+
+    def _traits(self, product: Product, known_as: str | None) -> _Traits:
+        language = self._shop.scope.language
+        variants = frozenset((label(v.values, language), v.sku) for v in product.variants)
+        return _Traits(product, known_as, product.handle, pick(product.name, language), variants)
 
     def _authority(self, step: Step, found: Product) -> Callable[[Product | Variant, str], bool]:
         """A catalog that never pulled the product does not clear what only the shop knows of it."""
