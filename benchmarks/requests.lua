@@ -1,4 +1,5 @@
--- Goes round a file of "path<TAB>body" lines. In a body, `mark` becomes a number that counts up.
+-- Goes round a file of "path<TAB>body" lines, from another place in each run.
+-- In a body, `mark` becomes a number that counts up.
 local entries, turn = {}, 0
 local method, mark, offset
 
@@ -12,7 +13,7 @@ end
 
 function request()
   turn = turn + 1
-  local entry = entries[turn % #entries + 1]
+  local entry = entries[(offset + turn) % #entries + 1]
   if type(entry) == "string" then return entry end
   return wrk.format(method, entry[1], nil, (entry[2]:gsub(mark, offset + turn)))
 end

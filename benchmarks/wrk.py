@@ -22,7 +22,7 @@ def rate(url: str, workload: Workload, seconds: int) -> float:
     with NamedTemporaryFile("w") as listing:
         listing.writelines(f"{path}\t{body}\n" for path, body in workload.requests)
         listing.flush()
-        arguments = [listing.name, workload.method, COUNTER, str(next(_runs) * 100_003)]
+        arguments = [listing.name, workload.method, COUNTER, str(next(_runs) * 123_457)]
         report = subprocess.check_output(
             ["wrk", *options, *headers, url, "--", *arguments], text=True
         )
