@@ -3,7 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import click
 
 from core.errors import Internal, RateLimited, Unavailable
-from core.model import Product
+from core.model import Product, Settings
 from core.text import pick
 from dialects.registry import dialect_named
 from dialects.remote import Remote
@@ -34,28 +34,14 @@ _DONE = {"create": "created", "update": "updated"}
 @click.command()
 @option("--from", "source", type=DIALECTS, required=True)
 @options(remote_options, catalog_options, loss_options, text_options)
-def pull(
-    source: str,
-    url: str,
-    key: str,
-    timeout: float,
-    place: Place,
-    report: Path | None,
-    strict: bool,
-    **assumed: Any,
-) -> None:
+def pull(source: str, place: Place, report: Path | None, strict: bool, **access: Any) -> None:
     """Copy a shop's products into a catalog, all or nothing. Pulling again updates.
 
     \b
     Examples, with the key in VARIANT_GATEWAY_KEY:
       variant-gateway pull --from DIALECT --url https://shop.example/api
     """
-    with (
-        closing(Remote(dialect_named(source), url, key, timeout)) as remote,
-        place.opened() as local,
-    ):
-        shop = Shop(remote, local.catalog.settings, Assumptions(**assumed))
-        check_settings(shop.settings)
+    with place.opened() as local, _shop(source, local.catalog.settings, **access) as shop:
         pages = list(_with_progress(shop.pages(), "Reading pages"))
         pulled = run_import(local, pages, shop.dialect, shop.scope, report, strict, shop.url)
     say(f"Pulled {pulled}.")
@@ -66,15 +52,7 @@ def pull(
 @option("--apply", is_flag=True, help="Write to the shop. Without it, only print the plan.")
 @options(remote_options, catalog_options, loss_options, text_options)
 def push(
-    target: str,
-    apply: bool,
-    url: str,
-    key: str,
-    timeout: float,
-    place: Place,
-    report: Path | None,
-    strict: bool,
-    **assumed: Any,
+    target: str, apply: bool, place: Place, report: Path | None, strict: bool, **access: Any
 ) -> None:
     """Bring a shop in line with a catalog. It never deletes, and sends only what differs.
 
@@ -83,10 +61,10 @@ def push(
       variant-gateway push --to DIALECT --url https://shop.example/api
       variant-gateway push --to DIALECT --url https://shop.example/api --apply
     """
-    remote = Remote(dialect_named(target), url, key, timeout)
-    with closing(remote), place.opened(must_exist=True) as local:
-        shop = Shop(remote, local.catalog.settings, Assumptions(**assumed))
-        check_settings(shop.settings)
+    with (
+        place.opened(must_exist=True) as local,
+        _shop(target, local.catalog.settings, **access) as shop,
+    ):
         planner = Planner(shop, local.catalog.settings)
         theirs = list(_with_progress(shop.products(), "Reading products"))
         steps = planner.plan(local.products(), theirs)
@@ -111,6 +89,16 @@ def push(
             say("Nothing was written; --apply carries out the plan.")
     if outcomes["refused"]:
         raise SystemExit(1)
+
+
+@contextmanager
+def _shop(
+    dialect: str, catalog: Settings, url: str, key: str, timeout: float, **assumed: Any
+) -> Iterator[Shop]:
+    assumptions = Assumptions(**assumed)
+    check_settings(assumptions.settings())
+    with closing(Remote(dialect_named(dialect), url, key, timeout)) as remote:
+        yield Shop(remote, catalog, assumptions)
 
 
 def _applied(steps: Sequence[Step], pusher: Pusher, language: str) -> Counter[str]:
