@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-browser test-slow lint docs bench
+.PHONY: run test test-browser test-slow test-pretix lint docs bench
 
 run: .venv/runtime  ## Serve the demo. ARGS="--port 9000" passes options on.
 	$(BIN)/variant-gateway serve --demo $(ARGS)
@@ -14,6 +14,9 @@ test-browser: .venv/dev  ## Needs Chromium on PATH, or CHROMIUM set to a browser
 
 test-slow: .venv/dev  ## Fuzzing, and installs into clean environments.
 	$(BIN)/pytest -n auto -m slow $(ARGS)
+
+test-pretix: .venv/dev  ## Against a real pretix, which the first run installs into .pretix/.
+	$(BIN)/pytest -m pretix tests/real_pretix $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -1,6 +1,6 @@
 """Which record is which: pairing two versions of a list, and changing ids."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TypeVar
 
@@ -102,3 +102,27 @@ def renumbered(product: Product, number: Callable[[RecordKind, int], int]) -> Pr
 def has_provisional_ids(product: Product) -> bool:
     others = (product, *product.groups, *images_in(product))
     return min(product.by_id, default=0) < 0 or any(record.id < 0 for record in others)
+
+
+def option_order(names: Sequence[str], wanted: Sequence[str]) -> list[int] | None:
+    """Where each wanted option is among `names`, if they are the same options in another order."""
+    have, want = ([name.casefold() for name in each] for each in (names, wanted))
+    if have == want or sorted(have) != sorted(want) or len(set(have)) < len(have):
+        return None
+    return [have.index(name) for name in want]
+
+
+def with_options_in(order: Sequence[int] | None, product: Product) -> Product:
+    """The product with its options, and each variant's values, rearranged."""
+    if order is None or len(order) != len(product.options):
+        return product
+    variants = (replace(v, values=tuple(v.values[i] for i in order)) for v in product.variants)
+    return replace(
+        product, options=tuple(product.options[i] for i in order), variants=tuple(variants)
+    )
+
+
+def only_where_unique(key: Key[T], *lists: Sequence[T]) -> Key[T]:
+    """The same key, but none for records that share theirs with another in the same list."""
+    repeated = {k for each in lists for k, times in Counter(map(key, each)).items() if times > 1}
+    return lambda record: None if (found := key(record)) in repeated else found

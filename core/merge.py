@@ -36,7 +36,7 @@ from core.text import unfolded
 Mentions = Callable[[Product | Variant, str], bool]
 
 _VARIANT_FACTS = (
-    *("position", "active", "inherits_price", "cost", "stock", "backorder"),
+    *("position", "active", "inherits_price", "cost", "stock", "backorder", "levels"),
     *("sku", "barcode", "mpn", "grams", "length", "width", "height"),
 )
 _PRODUCT_FACTS = ("handle", "active", "position", "brand", "category", "tags", "base_price")
@@ -50,6 +50,8 @@ def _changed(seen: object, edited: object, names: Sequence[str]) -> dict[str, An
 
 def _merge_price(current: Price, seen: Price, edited: Price) -> Price:
     changes = _changed(seen, edited, _PRICE_FACTS)
+    if "currency" in changes:
+        changes["stated"] = edited.stated
     if "amount" in changes and seen.compare_at is None and _is_dormant(current):
         changes.setdefault("compare_at", None)
     return replace(current, **changes, slots=merge_slots(current.slots, seen.slots, edited.slots))

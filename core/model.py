@@ -17,6 +17,7 @@ UNPLACED = -1
 FALLBACK_CURRENCY = "BRL"
 
 Id = Annotated[int, Meta(le=MAX_ID)]
+Count = Annotated[int, Meta(ge=-MAX_ID, le=MAX_ID)]
 Moment = Annotated[datetime, Meta(tz=True)]
 Cadence = Literal["once", "daily", "weekly", "monthly", "yearly"]
 RecordKind = Literal["product", "variant", "group", "image"]
@@ -26,6 +27,9 @@ Text = dict[str, str]
 
 Slots = dict[str, dict[str, Any]]
 """Facts that only one platform has, as plain JSON under the name of its dialect."""
+
+PRIVATE = "_"
+"""A slot key or a namespace with this prefix is bookkeeping, and no loss when it is left behind."""
 
 Refs = dict[str, str]
 """What a record is called elsewhere, by namespace. Each is unique in its catalog."""
@@ -63,7 +67,11 @@ class Settings(Record, frozen=True):
 
 
 class Price(Record, frozen=True, gc=False):
-    """`amount` is what the buyer pays, tax included. None means "contact us", never free."""
+    """`amount` is what the buyer pays, tax included. None means "contact us", never free.
+
+    A price that names no currency gets the fallback one. `stated` marks a price in that currency
+    for which a user or a source did name it.
+    """
 
     currency: str
     amount: Decimal | None = None
@@ -71,6 +79,11 @@ class Price(Record, frozen=True, gc=False):
     cadence: Cadence = "once"
     tax_rate: Decimal | None = None
     slots: Slots = {}
+    stated: bool = False
+
+    @property
+    def has_assumed_currency(self) -> bool:
+        return self.currency == FALLBACK_CURRENCY and not self.stated
 
 
 NO_PRICE = Price(currency="")
@@ -110,8 +123,19 @@ class Group(Entity, frozen=True, gc=False):
     refs: Refs = {}
 
 
+class Level(Record, frozen=True, gc=False):
+    """The part of a variant's stock that is at one location."""
+
+    location: str
+    stock: Count | None = None
+    id: int | None = None
+
+
 class Variant(Entity, frozen=True, gc=False):
-    """The sellable unit. A `stock` of None is untracked; sizes are in centimetres."""
+    """The sellable unit. A `stock` of None is untracked; sizes are in centimetres.
+
+    `levels`, if there are any, add up to `stock`.
+    """
 
     values: tuple[Text, ...] = ()
     position: Annotated[int, Meta(ge=UNPLACED, le=MAX_ID)] = UNPLACED
@@ -119,7 +143,7 @@ class Variant(Entity, frozen=True, gc=False):
     prices: tuple[Price, ...] = ()
     inherits_price: bool = False
     cost: Decimal | None = None
-    stock: Annotated[int, Meta(ge=-MAX_ID, le=MAX_ID)] | None = None
+    stock: Count | None = None
     backorder: bool = False
     sku: str | None = None
     barcode: str | None = None
@@ -136,6 +160,7 @@ class Variant(Entity, frozen=True, gc=False):
     refs: Refs = {}
     created_at: Moment | None = None
     updated_at: Moment | None = None
+    levels: tuple[Level, ...] = ()
 
     @property
     def price(self) -> Price:

@@ -1,10 +1,11 @@
-"""What follows from a change: inherited prices, positions, images and groups."""
+"""What follows from a change: inherited prices, positions, images and stock levels."""
 
 from collections.abc import Mapping
 
 from msgspec.structs import replace
 
 from core.model import UNPLACED, Image, Option, Price, Product, Settings, Variant
+from core.stock import spread, total_of
 from core.text import UNNAMED_OPTION, UNNAMED_VALUE, pick
 
 
@@ -17,6 +18,10 @@ def settled(product: Product, settings: Settings, before: Product | None = None)
         product = _with_inherited_prices(product, before, settings.default_currency)
     if product.groups or any(variant.image for variant in product.variants):
         product = _with_shared_images(product, before)
+    if moved_stock := [v for v in product.variants if v.levels and total_of(v.levels) != v.stock]:
+        product = product.with_variants(
+            replace(v, levels=spread(v.levels, v.stock)) for v in moved_stock
+        )
     return product
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
+from msgspec.structs import replace
 from slugify import slugify
 
 from core.errors import Invalid, Problem
-from core.model import Option, Text
+from core.model import Option, Product, Text, Variant
 
 JOINER = " / "
 UNNAMED_OPTION = "Title"
@@ -75,3 +76,24 @@ def split_tags(tags: str | None) -> tuple[str, ...]:
 
 def join_tags(tags: Iterable[str]) -> str:
     return ", ".join(tags)
+
+
+def refiled(product: Product, language: str, other: str) -> Product:
+    """The product with the texts that are only in `language` filed under `other`."""
+    if language == other:
+        return product
+
+    def filed(text: Text) -> Text:
+        return {other: text[language]} if text.keys() == {language} else text
+
+    def filed_variant(variant: Variant) -> Variant:
+        described = variant.description and filed(variant.description)
+        return replace(variant, values=tuple(map(filed, variant.values)), description=described)
+
+    return replace(
+        product,
+        name=filed(product.name),
+        description=product.description and filed(product.description),
+        options=tuple(replace(option, name=filed(option.name)) for option in product.options),
+        variants=tuple(map(filed_variant, product.variants)),
+    )

@@ -8,6 +8,7 @@ from itertools import count
 from msgspec.structs import replace
 
 from core import groups
+from core.currency import Relabel, common_currency, newly_assumed
 from core.errors import Duplicate
 from core.identity import has_provisional_ids, images_in, renumbered
 from core.model import MAX_ID, Product, RecordKind, Settings, Variant, now
@@ -49,6 +50,18 @@ class Transaction(Records):
         product = _stamped(self._numbered(product, before), before, now())
         return await self._put(product, before)
 
+    async def following_currency(self, product: Product, relabel: Relabel) -> Product:
+        """A new price without a currency takes its product's, or else the catalog's only one."""
+        if self.settings.currency:
+            return product
+        before = await self.product(product.id) if product.id > 0 else None
+        if not (followers := newly_assumed(product, before)):
+            return product
+        new = {variant.id for variant in followers}
+        leaders = [v for v in product.variants if v.prices and v.id not in new]
+        currency = common_currency(leaders) if leaders else await self.currency()
+        return product.with_variants(relabel(v, currency) for v in followers if currency)
+
     async def restore(self, product: Product) -> Product:
         """Stores a product from a backup exactly as it is, timestamps included."""
         before = await self.product(product.id)
@@ -89,6 +102,10 @@ class Transaction(Records):
             for namespace, wanted in names.items()
             for name in await self.holders(rows.ref_space(kind, namespace), wanted)
         }
+
+    async def ref_holders(self, kind: str, namespace: str, names: Sequence[str]) -> list[int]:
+        """The ids of the products that are, or that hold, the records with these names."""
+        return list((await self.holders(rows.ref_space(kind, namespace), names)).values())
 
     def reserve_ids(self, ids: Iterable[int]) -> None:
         """None of these will be given to another record."""

@@ -15,7 +15,7 @@ from dialects import jsontext, paging
 from dialects.decoding import RequestDecoder
 from dialects.fields import Wire
 from dialects.format import Scope
-from dialects.http import Reply, Request, Route
+from dialects.http import ASSUMED_CURRENCY, Reply, Request, Route
 from dialects.ids import TextIds
 
 if TYPE_CHECKING:
@@ -138,7 +138,13 @@ class Call:
         return self.catalog
 
     async def save(self, product: Product) -> Product:
+        product = await self.transaction.following_currency(product, self.dialect.in_currency)
         return await self.transaction.save(product, self.dialect.rules)
+
+    async def currency(self) -> tuple[str, list[tuple[str, str]]]:
+        """The shop's currency, and a header that says so if it is only the fallback."""
+        known = self.scope.settings.currency or await self.catalog.currency()
+        return known or self.scope.currency, [] if known else [(ASSUMED_CURRENCY, "true")]
 
     async def save_product(self, product: Product) -> Any:
         """Adds or replaces it, and shows it as it was saved."""

@@ -21,7 +21,7 @@ from dialects.registry import dialects
 from dialects.textfiles import as_utf8
 
 MARK = "variant-gateway"
-VERSION = 1
+VERSION = 2
 
 _ERRORS = {
     kind.__name__: kind
@@ -65,10 +65,8 @@ class Canonical(Format):
         payload = jsontext.parse(data)
         if not is_canonical(payload):
             raise Malformed(f'the core format is an object with "format": "{MARK}"')
-        if payload.get("version") != VERSION:
-            raise Malformed(
-                f"the file has version {payload.get('version')}; this release reads {VERSION}"
-            )
+        if (version := payload.get("version")) not in range(1, VERSION + 1):
+            raise Malformed(f"the file has version {version}; this release reads up to {VERSION}")
         try:
             file = msgspec.json.decode(data, type=_File, strict=False)
         except (msgspec.MsgspecError, RecursionError) as error:

@@ -8,11 +8,13 @@ from urllib.parse import quote
 
 import httpx
 
-from core.errors import Unavailable
+from core.errors import Forbidden, NotFound, Unavailable
+from core.groups import gallery
 from core.model import Product, Settings, Variant
-from dialects.bodies import differences
+from dialects.bodies import differences, request_body
 from dialects.fields import Wire
 from dialects.format import Scope
+from dialects.http import ASSUMED_CURRENCY
 from dialects.remote import Remote, retry_after
 
 if TYPE_CHECKING:
@@ -21,9 +23,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Write:
-    """One request of a push.
+    """One request of a push. If its reply is lost it is not sent again, unless it is `safe`.
 
-    One that is `once` must not be repeated blindly. One that is `guarded` is a compare-and-set.
+    `once` marks one that adds records, and `adds` has the stand-in id of the one that it adds.
+    One that is `guarded` is a compare-and-set.
     """
 
     method: str
@@ -32,6 +35,8 @@ class Write:
     summary: str
     once: bool = False
     guarded: bool = False
+    safe: bool = False
+    adds: int | None = None
 
 
 class Client:
@@ -39,10 +44,15 @@ class Client:
     product_path: ClassVar[str] = "/products/{product}"
     variants_path: ClassVar[str] = "/products/{product}/variants"
     variant_path: ClassVar[str] = "/products/{product}/variants/{variant}"
+    images_path: ClassVar[str | None] = None
+    """Where images are added one by one, if they are not set by updating the product."""
     update_method: ClassVar[str] = "PATCH"
     first_page: ClassVar[str] = ""
     most_inline_variants: ClassVar[int | None] = None
+    most_inline_images: ClassVar[int | None] = None
     caveat: ClassVar[str | None] = None
+    currency_is_assumed = False
+    """Whether the shop is a gateway that tells a currency only because it has to."""
 
     def __init__(self, remote: Remote) -> None:
         self.remote, self.dialect = remote, remote.dialect
@@ -73,6 +83,16 @@ class Client:
         """The shop's language and currency, if the platform tells them."""
         return None
 
+    def description(self, path: str) -> dict[str, Any]:
+        """What the shop says of itself at this path. Nothing, if the key may not ask."""
+        try:
+            response = self.remote.send("GET", path)
+        except (NotFound, Forbidden):
+            return {}
+        self.currency_is_assumed = ASSUMED_CURRENCY in response.headers
+        described = self.remote.json(response)
+        return described if isinstance(described, dict) else {}
+
     def pages(self) -> Iterator[list[Any]]:
         """Every product, as the platform sent it."""
         path: str | None = self.products_path + self.first_page
@@ -101,6 +121,14 @@ class Client:
         """The product without what this particular shop would refuse."""
         return product
 
+    def obstacle(self, fact: str, value: object) -> str | None:
+        """Why no update can set this fact (see `core.facts`) to this value; None is to clear it."""
+        return None
+
+    def warnings(self, created: Product) -> Iterator[str]:
+        """What the shop's owner should know of a product that is created like this."""
+        return iter(())
+
     def create(self, record: dict[str, Any]) -> Write:
         return Write("POST", self.products_path, self.dialect.request(record, True), "create", True)
 
@@ -109,17 +137,37 @@ class Client:
         dialect, show = self.dialect, self.dialect.mapping
         changes = differences(show.show_product(have, scope), show.show_product(want, scope))
         changes.pop(dialect.names.name_for("variants"), None)
+        if self.images_path:
+            changes.pop(dialect.names.name_for("images"), None)
         if changes:
             body = self.product_update(have, changes)
             path = self.path(self.product_path, dialect, have)
             yield Write(self.update_method, path, body, f"set {', '.join(changes)}")
+        yield from self.image_additions(have, want, scope)
         yield from self.variant_updates(have, want, scope)
         for variant in want.variants:
             if variant.id not in have.by_id:
-                record = dialect.creation(show.show_variant(want, variant, scope))
+                shown = show.show_variant(want, variant, scope)
+                record = dialect.creation(shown)
+                if self.images_path and variant.image:
+                    record[dialect.names.name_for("image")] = variant.image.id
                 path = self.path(self.variants_path, dialect, have)
                 body = dialect.request(record, False)
-                yield Write("POST", path, body, f"add {_label(variant)}", once=True)
+                yield Write("POST", path, body, f"add {_label(variant)}", True, adds=variant.id)
+
+    def image_additions(self, have: Product, want: Product, scope: Scope) -> Iterator[Write]:
+        known = {image.id for image in gallery(have)}
+        new = [(n, image) for n, image in enumerate(gallery(want)) if image.id not in known]
+        if self.images_path and new:
+            shown = self.dialect.mapping.show_product(want, scope)
+            listed = getattr(shown, self.dialect.names.name_for("images"))
+            path = self.path(self.images_path, self.dialect, have)
+            for place, image in new:
+                body = self.image_request(request_body(listed[place]))
+                yield Write("POST", path, body, f"add the image {image.src}", True, adds=image.id)
+
+    def image_request(self, record: dict[str, Any]) -> object:
+        return record
 
     def variant_updates(self, have: Product, want: Product, scope: Scope) -> Iterator[Write]:
         show = self.dialect.mapping.show_variant

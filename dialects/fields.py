@@ -25,6 +25,7 @@ class Marker(Enum):
     COMPUTED = auto()
     CREATE_ONLY = auto()
     WRITE_ONLY = auto()
+    LOCAL = auto()
 
 
 REQUIRED = Marker.REQUIRED
@@ -39,6 +40,8 @@ CREATE_ONLY = Marker.CREATE_ONLY
 """Kept when a request creates the record, ignored afterwards."""
 WRITE_ONLY = Marker.WRITE_ONLY
 """An instruction, which is never part of a reply."""
+LOCAL = Marker.LOCAL
+"""Points at something of one shop's own, such as a tax rule: never sent to another shop."""
 
 
 class Wire(msgspec.Struct, gc=False):

@@ -9,9 +9,10 @@ from typing import Any, ClassVar, Literal
 
 from msgspec import Struct
 
+from core.currency import in_currency
 from core.errors import CatalogError, Invalid
 from core.merge import Mentions, Merger
-from core.model import Id, Product, Settings, Variant
+from core.model import FALLBACK_CURRENCY, Id, Product, Settings, Variant
 from core.text import label, pick
 
 Follow = Literal["docs", "live"]
@@ -45,6 +46,10 @@ class Scope:
         self.settings, self.follow, self.options = settings, follow, options
         self.language, self.currency = settings.language, settings.default_currency
         self.decimal_mark = decimal_mark
+
+    def states_fallback(self, named: str) -> bool:
+        """`Price.stated` for a price whose payload names this currency, or "" for none."""
+        return (named or self.settings.currency) == FALLBACK_CURRENCY
 
 
 class Shape(Enum):
@@ -85,6 +90,8 @@ class Document:
     ledger: Ledger | None = None
     spellings: Mapping[str, str] = field(default_factory=dict)
     """The file's own names for fields that the format knows under several."""
+    currency: str | None = None
+    """That of all its prices, where a user or the file itself has stated one."""
 
 
 class Names(Struct, frozen=True):
@@ -177,6 +184,10 @@ class Format(ABC):
     def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
         """Mends a partial record in which a field cannot be read without one that it lacks."""
         return sent
+
+    def in_currency(self, variant: Variant, currency: str) -> Variant:
+        """A variant that was read without knowing its currency, now that it is known."""
+        return in_currency(variant, currency)
 
     def field_name(self, record: Product | Variant, fact: str) -> str:
         return self.names.all_for(kind_of(record), fact)[0]

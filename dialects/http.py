@@ -14,6 +14,9 @@ from dialects.fields import Wire
 if TYPE_CHECKING:
     from dialects.call import Call
 
+ASSUMED_CURRENCY = "X-Gateway-Currency-Assumed"
+"""Sent by a gateway that has to name a currency for a catalog that has none."""
+
 
 class MethodNotAllowed(Malformed):
     def __init__(self, method: str, allowed: list[str]) -> None:

@@ -7,7 +7,7 @@ from uuid import uuid4
 
 import httpx
 
-from core.errors import CatalogError, Forbidden, Invalid, Unavailable
+from core.errors import CatalogError, Forbidden, Invalid, Unauthorized, Unavailable
 from core.model import now
 from dialects import jsontext
 from dialects.http import error_for
@@ -25,6 +25,12 @@ class Uncertain(Unavailable):
     """A request that must not run twice may or may not have run."""
 
 
+class Unpaid(Unauthorized):
+    """Like a wrong key, this fails every request, so there is no use in going on."""
+
+    summary = "The store is unpaid (HTTP 402), and its API stays closed until that is settled"
+
+
 def retry_after(response: httpx.Response) -> float | None:
     header = response.headers.get("retry-after", "")
     try:
@@ -38,8 +44,15 @@ def retry_after(response: httpx.Response) -> float | None:
 class Remote:
     sleep = staticmethod(time.sleep)
 
-    def __init__(self, dialect: "Dialect", url: str, key: str, timeout: float = 30) -> None:
-        self.dialect, self._key = dialect, key
+    def __init__(
+        self,
+        dialect: "Dialect",
+        url: str,
+        key: str,
+        timeout: float = 30,
+        contact: str | None = None,
+    ) -> None:
+        self.dialect, self._key, self.contact = dialect, key, contact
         try:
             self.base = httpx.URL(url.rstrip("/"))
         except httpx.InvalidURL as error:
@@ -50,9 +63,15 @@ class Remote:
             )
         if not (key.isascii() and key.isprintable() and key == key.strip() and key):
             raise Invalid(detail="the key must be printable ASCII, without spaces around it")
-        headers = {"User-Agent": "variant-gateway", "Accept": "application/json"}
         self.key_headers = dialect.client.credentials(dialect, key)
-        self.http = httpx.Client(headers=headers, timeout=timeout)
+        self.http = httpx.Client(headers={"Accept": "application/json"}, timeout=timeout)
+        self.introduce(contact or "self-hosted")
+
+    def introduce(self, contact: str) -> None:
+        """Names, in the User-Agent, whom the platform can reach about these requests."""
+        if not (contact.isascii() and contact.isprintable()):
+            raise Invalid(detail="the contact must be printable ASCII, such as an e-mail address")
+        self.http.headers["User-Agent"] = f"variant-gateway ({contact})"
 
     def close(self) -> None:
         self.http.close()
@@ -65,20 +84,27 @@ class Remote:
             raise Forbidden(f"refusing to follow a link to another origin, {origin}")
         return url
 
-    def call(self, method: str, path: str, body: object = None, once: bool = False) -> Any:
-        return self.json(self.send(method, path, body, once))
+    def call(
+        self, method: str, path: str, body: object = None, once: bool = False, *, safe: bool = False
+    ) -> Any:
+        return self.json(self.send(method, path, body, once, safe=safe))
 
     def send(
-        self, method: str, path: str, body: object = None, once: bool = False
+        self, method: str, path: str, body: object = None, once: bool = False, *, safe: bool = False
     ) -> httpx.Response:
-        """A successful response. With `once`, only a request known not to have run is repeated."""
-        headers = dict(self.key_headers)
+        """A successful response.
+
+        A request that may have run is repeated only if it is a read, has an idempotency key, or
+        is declared `safe`. Any other raises `Uncertain`, as does a read that is sent `once`.
+        """
+        headers, safe = dict(self.key_headers), (safe or method == "GET") and not once
         if body is not None:
             headers["Content-Type"] = "application/json"
         if method != "GET" and self.dialect.idempotency:
-            headers[self.dialect.idempotency.header], once = str(uuid4()), False
+            headers[self.dialect.idempotency.header], safe = str(uuid4()), True
         content = None if body is None else self.dialect.encode(body)
         failures = waits = 0
+        may_have_run = False
         while True:
             pause: float | None = None
             try:
@@ -96,10 +122,10 @@ class Remote:
                     continue
                 if response.status_code < 500:
                     raise error
-            if once and not harmless:
-                raise Uncertain(str(error))
-            if (failures := failures + 1) >= ATTEMPTS:
-                raise error
+            failures, may_have_run = failures + 1, may_have_run or not harmless
+            if (may_have_run and not safe) or failures >= ATTEMPTS:
+                is_write = method != "GET" or once
+                raise Uncertain(str(error)) if may_have_run and is_write else error
             self._wait(backoff(failures) if pause is None else pause, error)
 
     def json(self, response: httpx.Response) -> Any:
@@ -132,7 +158,8 @@ class Remote:
         return response
 
     def _error(self, response: httpx.Response) -> CatalogError:
-        status = response.status_code
+        if (status := response.status_code) == 402:
+            return Unpaid()
         try:
             body = jsontext.parse(self.masked(response.text).encode())
         except Invalid:

@@ -7,13 +7,12 @@ from typing import Any
 import msgspec
 
 from core.errors import Invalid
-from core.model import Slots
+from core.model import PRIVATE, Slots
 from dialects.decoding import DocumentDecoder
 from dialects.fields import Wire, fields_of
 from dialects.kinds import Refused
 
-PRIVATE = "_"
-"""A slot key with this prefix is a dialect's bookkeeping, and no loss when it is left behind."""
+__all__ = ["PRIVATE", "Slot"]
 
 
 class Slot:

@@ -5,10 +5,10 @@ import shlex
 from gateway.serving.mount import Mount
 
 
-def curl_line(mount: Mount, url: str, path: str, admin_key: str) -> str:
+def curl_line(mount: Mount, url: str, path: str, admin_key: str | None) -> str:
     """A mount's own keys are never shown: the line then takes one from $KEY."""
-    shared = admin_key in mount.config.keys
-    [(name, value)] = mount.dialect.key_headers[0].spell(admin_key if shared else "$KEY").items()
+    shared = admin_key if admin_key in mount.config.keys else None
+    [(name, value)] = mount.dialect.key_headers[0].spell(shared or "$KEY").items()
     header = shlex.quote(f"{name}: {value}") if shared else f'"{name}: {value}"'
     base = url + mount.dialect.base_path(mount.config.options)
     return f"curl -H {header} {shlex.quote(base + path)}"

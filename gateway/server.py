@@ -37,7 +37,7 @@ def serve(config: Config) -> None:
         asyncio.run(_prepare(state))
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(config.host, config.host)
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        banner = _banner(state, (config.public_url or url).rstrip("/"))
+        banner = _banner(state, (config.public_url or url).rstrip("/"), config.key is None)
         print(*banner, sep="\n", file=sys.stderr, flush=True)
         for_workers = state.config.overridden(demo=False)
         os.environ[_WORKER_CONFIG] = msgspec.json.encode(for_workers).decode()
@@ -96,14 +96,16 @@ def _listening(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _banner(state: State, url: str) -> Iterator[str]:
+def _banner(state: State, url: str, generated: bool) -> Iterator[str]:
+    """A key that was given is not printed: it may be a shop's, left in the environment."""
+    key = state.key if generated else None
     yield f"variant-gateway is serving {state.store.engine.label} at {url}"
-    yield f"\n  Key      {state.key}"
+    yield f"\n  Key      {key or 'the one that you gave; $KEY stands for it below'}"
     if state.has_console:
-        yield f"  Console  {url}/#key={quote(state.key, safe='')}"
+        yield f"  Console  {url}/" + (f"#key={quote(key, safe='')}" if key else "")
     for mount in state.mounts:
         facts = f"catalog {mount.catalog.name}, following {mount.config.follow}"
         yield f"\n  {mount.prefix or '/'}  {mount.dialect.title} ({facts})"
         products = mount.dialect.client.products_path
-        yield f"    {curl_line(mount, url + mount.prefix, products, state.key)}"
+        yield f"    {curl_line(mount, url + mount.prefix, products, key)}"
     yield ""

@@ -104,3 +104,12 @@ def cli(tmp_path, monkeypatch):
         return result
 
     return run
+
+
+@pytest.fixture
+def load_sheet(cli, gateway):
+    def load(text, *more, **expected):
+        here = ("--database", gateway.state.config.database)
+        return cli("import", "-", *here, *more, input=text, **expected).output
+
+    return load

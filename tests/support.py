@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import httpx
+from msgspec.structs import replace
 
 from core.model import Option, Price, Product, Variant
 from dialects.registry import dialect_named
@@ -33,6 +34,12 @@ def shirt(**facts):
         variant("Blue", price="25.00", stock=7, sku="BLUE"),
         **facts,
     )
+
+
+def edit(gateway, place, **facts):
+    """Changes one variant of the catalog's first product."""
+    first = gateway.products()[0]
+    return gateway.save(first.with_variants([replace(first.variants[place], **facts)]))
 
 
 def base_url(server, name):

@@ -60,13 +60,13 @@ class Batch:
         sql = "UPDATE vg_catalogs SET settings = ? WHERE name = ?"
         await self._execute(sql, (document, self.catalog))
 
-    async def purge_receipts(self, moment: int) -> None:
-        sql = "DELETE FROM vg_receipts WHERE catalog = ? AND expires_at <= ?"
-        await self._execute(sql, (self.catalog, moment))
+    async def purge(self, table: Table, condition: str = "1 = 1", args: Row = ()) -> None:
+        sql = f"DELETE FROM {table.name} WHERE catalog = ? AND {condition}"
+        await self._execute(sql, (self.catalog, *args))
 
     async def clear(self) -> None:
         for table in rows.TABLES:
-            await self._execute(f"DELETE FROM {table.name} WHERE catalog = ?", (self.catalog,))
+            await self.purge(table)
         self.last_id = 0
 
     async def accept(self) -> None:

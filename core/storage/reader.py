@@ -1,14 +1,18 @@
 """Reading one catalog. Every product comes from one statement, so it is never torn."""
 
 from collections.abc import Awaitable, Callable, Iterator, Sequence
+from typing import TypeVar
 
 import msgspec
 
+from core.currency import common_currency
 from core.model import Product, Settings
 from core.queries import Filter, Placed, ProductFilter, VariantFilter, Window
 from core.storage import rows
 from core.storage.engines import Engine, Row
+from core.storage.shelves import Shelf
 
+T = TypeVar("T")
 Fetch = Callable[[str, Row], Awaitable[Sequence[Row]]]
 Condition = tuple[str, Row]
 
@@ -69,6 +73,27 @@ class Reader:
         table = "vg_products" if isinstance(wanted, ProductFilter) else "vg_variants"
         where, args = self._where(wanted)
         return int((await self._fetch(f"SELECT count(*) FROM {table} WHERE {where}", args))[0][0])
+
+    async def currency(self) -> str | None:
+        """The currency of every variant's first price, if there is just one and it was stated."""
+        extreme = (
+            "(SELECT document FROM vg_variants WHERE catalog = ? AND currency > ''"
+            " ORDER BY currency {} LIMIT 1)"
+        )
+        sql = f"SELECT {extreme.format('ASC')}, {extreme.format('DESC')}"
+        [documents] = await self._fetch(sql, (self._catalog, self._catalog))
+        return common_currency(rows.variant_from(each) for each in documents if each)
+
+    async def shelved(self, shelf: Shelf[T]) -> dict[str, T]:
+        """All that is on a shelf, by key."""
+        sql = "SELECT id, document FROM vg_records WHERE catalog = ? AND shelf = ?"
+        found = await self._fetch(sql, (self._catalog, rows.term(shelf.name)))
+        return {row[0]: shelf.decoded(row[1]) for row in found}
+
+    async def from_shelf(self, shelf: Shelf[T], key: object) -> T | None:
+        sql = "SELECT document FROM vg_records WHERE catalog = ? AND shelf = ? AND id = ?"
+        found = await self._fetch(sql, (self._catalog, rows.term(shelf.name), str(key)))
+        return shelf.decoded(found[0][0]) if found else None
 
     async def stored_settings(self) -> Settings:
         """Those with which the catalog was last served."""

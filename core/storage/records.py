@@ -14,8 +14,10 @@ from core.storage.batch import Batch
 from core.storage.engines import Row
 from core.storage.reader import Reader
 from core.storage.recent import Recent
+from core.storage.shelves import Shelf
 
 R = TypeVar("R", Product, Variant)
+T = TypeVar("T")
 
 
 class Receipt(msgspec.Struct, frozen=True):
@@ -92,7 +94,16 @@ class Records(Reader):
         self._batch.put(rows.RECEIPTS, (key,), (rows.millis(until), document))
 
     async def purge_receipts(self, moment: datetime) -> None:
-        await self._batch.purge_receipts(rows.millis(moment))
+        await self._batch.purge(rows.RECEIPTS, "expires_at <= ?", (rows.millis(moment),))
+
+    def shelve(self, shelf: Shelf[T], key: object, record: T) -> None:
+        self._batch.put(rows.RECORDS, (rows.term(shelf.name), str(key)), (shelf.encoded(record),))
+
+    def unshelve(self, shelf: Shelf[T], key: object) -> None:
+        self._batch.delete(rows.RECORDS, (rows.term(shelf.name), str(key)))
+
+    async def empty(self, shelf: Shelf[T]) -> None:
+        await self._batch.purge(rows.RECORDS, "shelf = ?", (rows.term(shelf.name),))
 
     async def store_settings(self, settings: Settings) -> None:
         await self._batch.store_settings(msgspec.json.encode(settings).decode())

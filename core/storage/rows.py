@@ -42,7 +42,8 @@ PRODUCTS = Table(
 VARIANTS = Table("vg_variants", ("id",), ("product_id", "sku", "currency", "active", *_STAMPED))
 TERMS = Table("vg_terms", ("space", "term", "product_id"))
 RECEIPTS = Table("vg_receipts", ("id",), ("expires_at", "document"))
-TABLES = (PRODUCTS, VARIANTS, TERMS, RECEIPTS)
+RECORDS = Table("vg_records", ("shelf", "id"), ("document",))
+TABLES = (PRODUCTS, VARIANTS, TERMS, RECEIPTS, RECORDS)
 
 
 def millis(moment: datetime | None) -> int:
@@ -87,6 +88,10 @@ def product_from(row: Row) -> Product:
     variants = _decode_variants(f"[{row[1] or ''}]")
     variants.sort(key=variant_order)
     return replace(_decode_product(row[0]), variants=tuple(variants))
+
+
+def variant_from(document: str) -> Variant:
+    return _decode_variants(f"[{document}]")[0]
 
 
 def ref_space(kind: str, namespace: str) -> str:

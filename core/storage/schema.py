@@ -39,7 +39,13 @@ _VERSION_1 = (
     "CREATE INDEX vg_receipts_expiry ON vg_receipts (catalog, expires_at)",
 )
 
-MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1,)
+_VERSION_2 = (
+    """CREATE TABLE vg_records (
+        catalog TEXT NOT NULL, shelf TEXT NOT NULL, id TEXT NOT NULL, document TEXT NOT NULL,
+        PRIMARY KEY (catalog, shelf, id))""",
+)
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1, _VERSION_2)
 
 
 async def migrate(connection: Connection) -> None:

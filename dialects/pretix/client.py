@@ -1,13 +1,16 @@
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import httpx
 from msgspec.structs import replace
 
-from core.errors import Forbidden, NotFound
 from core.model import Product, Settings
 from core.money import EXPONENTS
 from dialects.client import Client
+from dialects.pretix.mapping import ITEM_SLOT, NAME
+
+_NOT_PATCHED = {f"slots.{NAME}.{key}" for key in ("picture", "addons", "bundles", "program_times")}
 
 
 class PretixClient(Client):
@@ -24,11 +27,7 @@ class PretixClient(Client):
 
     @cached_property
     def _event(self) -> dict[str, Any]:
-        try:
-            event = self.remote.call("GET", "/")
-        except (NotFound, Forbidden):
-            return {}
-        return event if isinstance(event, dict) else {}
+        return self.description("/")
 
     def settings(self) -> Settings | None:
         currency = str(self._event.get("currency"))
@@ -37,6 +36,13 @@ class PretixClient(Client):
     def next_page(self, response: httpx.Response, body: Any, number: int) -> str | None:
         link = body.get("next") if isinstance(body, dict) else None
         return str(response.url.join(link)) if isinstance(link, str) else None
+
+    def obstacle(self, fact: str, value: object) -> str | None:
+        return "pretix does not take it in an update" if fact in _NOT_PATCHED else None
+
+    def warnings(self, created: Product) -> Iterator[str]:
+        if not ITEM_SLOT.get(created.slots, "tax_rule"):
+            yield "it has no tax rule, so it sells at 0% tax until you choose one in pretix"
 
     def sendable(self, product: Product, language: str) -> Product:
         """The server refuses meta data keys that the event has not defined."""

@@ -2,13 +2,13 @@ from decimal import Decimal
 from typing import Annotated, Any
 
 from core.model import Text
-from dialects.fields import COMPUTED, REQUIRED, SERVER, Many, Wire
+from dialects.fields import COMPUTED, LOCAL, REQUIRED, SERVER, Many, Wire
 from dialects.kinds import Choice, Identifier, Localized, Opaque
 from dialects.pretix import kinds
 
 Id = Annotated[int | None, Identifier(), SERVER]
-Link = Annotated[int | None, kinds.Integer(min=1)]
-Links = Annotated[list[int], Many(kinds.Integer(min=1))]
+Link = Annotated[int | None, kinds.Integer(min=1), LOCAL]
+Links = Annotated[list[int], Many(kinds.Integer(min=1)), LOCAL]
 Money = Annotated[Decimal | None, kinds.Money()]
 Flag = Annotated[bool, kinds.Boolean()]
 MaybeFlag = Annotated[bool | None, kinds.OptionalBoolean()]
@@ -22,7 +22,7 @@ Name = Annotated[Text, Localized(kinds.LANGUAGES), REQUIRED]
 Description = Annotated[Text | None, Localized(kinds.LANGUAGES)]
 MetaData = Annotated[dict[str, str], kinds.MetaData()]
 Channels = Annotated[list[str], Many(kinds.Chars())]
-Inline = Annotated[list[Any], Opaque(list)]
+Inline = Annotated[list[Any], Opaque(list), LOCAL]
 
 ALL_CHANNELS = ["web"]
 
@@ -75,7 +75,7 @@ class Item(Wire):
     admission: Flag = False
     personalized: Flag = False
     position: Annotated[int, Signed] = 0
-    picture: Chars = None
+    picture: Annotated[Chars, LOCAL] = None
     available_from: When = None
     available_from_mode: Mode = "hide"
     available_until: When = None

@@ -84,15 +84,10 @@ class Selectwin(Dialect):
         own = seen.price.currency
         if said("currency") or own in ("", scope.currency):
             return sent
+        return _rescaled(sent, scope.currency, own)
 
-        def rescaled(amount: Decimal | None) -> Decimal | None:
-            return from_minor(to_minor(amount, scope.currency), own)
-
-        prices = (
-            replace(p, amount=rescaled(p.amount), compare_at=rescaled(p.compare_at))
-            for p in sent.prices
-        )
-        return replace(sent, prices=tuple(prices), cost=rescaled(sent.cost))
+    def in_currency(self, variant: Variant, currency: str) -> Variant:
+        return super().in_currency(_rescaled(variant, variant.price.currency, currency), currency)
 
     def field_value(self, record: Product | Variant, fact: str, value: Any) -> Any:
         if isinstance(record, Variant) and fact in ("amount", "compare_at", "cost"):
@@ -123,3 +118,16 @@ class Selectwin(Dialect):
             yield Problem(("pricing", "unitPrice"), "required")
         elif 0 < pricing.unit_price < MINIMUM_UNIT_PRICE:
             yield Problem(("pricing", "unitPrice"), "min", MINIMUM_UNIT_PRICE, pricing.unit_price)
+
+
+def _rescaled(variant: Variant, read_as: str, currency: str) -> Variant:
+    """Minor units that were read as one currency's, read again as another's."""
+
+    def rescaled(amount: Decimal | None) -> Decimal | None:
+        return from_minor(to_minor(amount, read_as), currency)
+
+    prices = (
+        replace(price, amount=rescaled(price.amount), compare_at=rescaled(price.compare_at))
+        for price in variant.prices
+    )
+    return replace(variant, prices=tuple(prices), cost=rescaled(variant.cost))

@@ -1,10 +1,21 @@
 from typing import Any
 
 import httpx
+from msgspec import UNSET
 
-from dialects.client import Client
-from dialects.selectwin import wire
+from core.facts import field_of
+from core.model import Product, Settings
+from dialects.client import Client, Write
+from dialects.fields import fields_of
+from dialects.selectwin import mapping, wire
 from dialects.selectwin.errors import IN_PROGRESS
+
+_NEVER_NULL = {"amount", "compare_at", "cost", "sku", "description"} | {
+    f"slots.{mapping.NAME}.{name}"
+    for payload in (wire.Product, wire.Variant, wire.Pricing)
+    for name, field in fields_of(payload).items()
+    if field.default in (None, UNSET) and name != "cycles"
+}
 
 
 class SelectwinClient(Client):
@@ -25,6 +36,24 @@ class SelectwinClient(Client):
         return response.status_code == 429 or (
             response.status_code == 409 and IN_PROGRESS in response.text
         )
+
+    def obstacle(self, fact: str, value: object) -> str | None:
+        if value is None and (field_of(fact) in _NEVER_NULL or fact in _NEVER_NULL):
+            return "Selectwin takes no null for it, so it must be cleared there"
+        return None
+
+    def product_update(self, have: Product, changes: dict[str, Any]) -> object:
+        """The vendor's update bodies declare defaults, which it may apply to what is left out."""
+        shown = mapping.show_product(have, self.dialect.scope(Settings()))
+        return {"enabled": shown.enabled, "language": shown.language} | changes
+
+    def variant_update(
+        self, path: str, have: wire.Variant, changes: dict[str, Any], summary: str
+    ) -> Write:
+        record = {"enabled": have.enabled} | changes
+        if pricing := changes.get("pricing"):
+            record["pricing"] = {k: v for k, v in pricing.items() if v is not None or k == "cycles"}
+        return super().variant_update(path, have, record, summary)
 
     def next_page(self, response: httpx.Response, body: Any, number: int) -> str | None:
         if not isinstance(body, dict) or not body.get("hasMore"):

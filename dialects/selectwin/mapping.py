@@ -74,6 +74,7 @@ def read_variant(payload: wire.Variant, scope: Scope) -> model.Variant:
         from_minor(pricing.unit_price, currency),
         from_minor(pricing.old_price, currency),
         cast(Cadence, pricing.billing_frequency or "monthly") if recurring else "once",
+        stated=scope.states_fallback(pricing.currency),
     )
     billing = PRICING_SLOT.keep(
         pricing,
@@ -85,7 +86,7 @@ def read_variant(payload: wire.Variant, scope: Scope) -> model.Variant:
         id=number,
         values=(text_in(scope.language, payload.name),),
         active=payload.enabled,
-        prices=(price,) if price.amount is not None or price != model.Price(scope.currency) else (),
+        prices=() if price == model.Price(scope.currency, stated=price.stated) else (price,),
         cost=from_minor(pricing.cost_per_item, currency),
         sku=payload.sku or None,
         image=model.Image(src=payload.images[0]) if payload.images else None,

@@ -4,6 +4,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from core.currency import in_currency
 from core.errors import Invalid, Path, Problem
 from core.merge_parts import merge_text
 from core.model import Product, Variant
@@ -51,6 +52,8 @@ def updated(call: Call, product: Product, variant: Variant, raw: Any, path: Path
     edited = call.merged_variant(
         variant, _own_attributes(shown, names), _own_attributes(sent, names)
     )
+    if not variant.prices and (named := (raw.get("pricing") or {}).get("currency")):
+        edited = in_currency(edited, named.upper())
     changed = {k: v for k, v in (sent.attributes or {}).items() if shown.attributes.get(k) != v}
     return _with_attributes(call, product, edited, changed, renamed=sent.name != shown.name)
 

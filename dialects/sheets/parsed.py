@@ -34,7 +34,8 @@ class ParsedSheet:
         if not reader.headers.keys() & {"handle", "name"}:
             wanted = " or ".join(repr(sheet.header(name)) for name in ("handle", "name"))
             raise Malformed(f"the sheet needs the column {wanted}")
-        self.losses = list(self._foreign_prices(scope.currency))
+        self.losses: list[Loss] = []
+        self.currency = self._currency(scope.settings.currency)
         groups: dict[object, list[Line]] = {}
         key: object = None
         for number, values, others in reader.rows():
@@ -55,11 +56,14 @@ class ParsedSheet:
             column = headers.get("name") or headers["handle"]
             self.reader.complain(lines[0].number, column, "a product's first row must have one")
 
-    def _foreign_prices(self, currency: str) -> Iterator[Loss]:
+    def _currency(self, known: str | None) -> str | None:
+        """The one that is known, or else that the prices' own signs name. No cell may differ."""
         for number, header, cell in self.reader.numbers(money=True):
-            if (named := numbers.currency_in(cell)) not in (None, currency):
-                reason = f"the cell says {named}, and is taken as {currency}; --currency sets it"
-                yield Loss(f"row {number}", header, "assumed", cell, reason)
+            named = numbers.currency_in(cell)
+            if named not in (None, known := known or named):
+                message = f"{cell!r} is in {named}, but the sheet is read as {known}"
+                self.reader.complain(number, header, message)
+        return known
 
     def _left_out(self, line: Line, others: Mapping[str, Cell]) -> Iterator[Loss]:
         sheet, record = self._sheet, f"row {line.number}"

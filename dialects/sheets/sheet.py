@@ -64,6 +64,7 @@ class Sheet(Format, Generic[R]):
     def read(self, data: bytes, scope: Scope) -> Document:
         parsed = ParsedSheet(self, data, scope)
         headers = parsed.reader.headers
+        scope = self.scope(replace(scope.settings, currency=parsed.currency), scope.follow)
 
         def mentions(record: Product | Variant, fact: str) -> bool:
             return any(name in headers for name in self.names.all_for(kind_of(record), fact))
@@ -74,6 +75,7 @@ class Sheet(Format, Generic[R]):
             parsed.losses,
             mentions,
             spellings={self.header(name): header for name, header in headers.items()},
+            currency=parsed.currency,
         )
 
     def show(self, product: Product, whole: bool, scope: Scope) -> Sequence[list[R]]:

@@ -18,6 +18,7 @@ class SpiffyClient(Client):
     product_path = "/products/{product}.json"
     variants_path = "/products/{product}/variations.json"
     variant_path = "/products/{product}/variations/{variant}.json"
+    images_path = "/products/{product}/images.json"
     update_method = "PUT"
     first_page = "?limit=50"
 
@@ -41,6 +42,9 @@ class SpiffyClient(Client):
     def next_page(self, response: httpx.Response, body: Any, number: int) -> str | None:
         full = len(body["products"]) >= 50
         return f"{self.products_path}{self.first_page}&page={number + 1}" if full else None
+
+    def image_request(self, record: dict[str, Any]) -> object:
+        return {"image": record}
 
     def product_update(self, have: Product, changes: dict[str, Any]) -> object:
         return super().product_update(have, {"id": have.id} | changes)

@@ -151,3 +151,9 @@ cases:
     evidence: sdk
     steps:
       - {request: GET /products.json, key: wrong, status: 401, reply: {errors: <text>}}
+
+  - name: adds an image by its address
+    evidence: choice
+    given: [*scarf]
+    steps:
+      - {request: POST /products/$scarf/images.json, body: {image: {src: "https://images.example/front.png"}}, status: 201, includes: {image: {id: $front, position: 1}}}

@@ -91,6 +91,19 @@ async def delete_product(call: Call) -> Reply:
     return call.reply({})
 
 
+@api.post(
+    "/products/{product}/images.json",
+    status=201,
+    body={"image": wire.Image},
+    reply={"image": wire.Image},
+)
+async def create_image(call: Call) -> Reply:
+    product, image = await call.product(), call.decode(wire.Image, _record(call, "image"))
+    shown = call.show_product(product)
+    edited = call.merged_product(product, shown, replace(shown, images=[*shown.images, image]))
+    return call.reply({"image": (await call.save_product(edited)).images[-1]})
+
+
 @api.get(
     f"{OF_PRODUCT}.json",
     "/variations.json",

@@ -1,7 +1,7 @@
 """Tiendanube, also called Nuvemshop."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from msgspec import Struct
@@ -12,7 +12,7 @@ from core.rules import Rules
 from dialects.access import Allowance, KeyHeader, Usage
 from dialects.dialect import Dialect
 from dialects.fields import Wire
-from dialects.format import Loss, Names, Said, Scope
+from dialects.format import Names, Said, Scope
 from dialects.http import Request
 from dialects.tiendanube import errors, mapping, routes, wire
 from dialects.tiendanube.client import TiendanubeClient
@@ -46,6 +46,7 @@ class Tiendanube(Dialect):
             "grams": "weight",
             "length": "depth",
             "image": "image_id",
+            "levels": "inventory_levels",
         },
     )
 
@@ -81,16 +82,6 @@ class Tiendanube(Dialect):
 
     def field_value(self, record: Product | Variant, fact: str, value: Any) -> Any:
         return mapping.kilograms(value) if fact == "grams" else value
-
-    def reading_losses(self, shown: Sequence[Any], product: Product) -> Iterator[Loss]:
-        payloads = shown[0].variants if isinstance(shown[0], wire.Product) else shown
-        for payload, variant in zip(payloads, product.variants, strict=True):
-            if len(payload.inventory_levels) > 1:
-                levels = {
-                    level.location_id or "": level.stock for level in payload.inventory_levels
-                }
-                reason = "the stock of several locations is summed"
-                yield Loss(self.describe(variant), "inventory_levels", "joined", levels, reason)
 
     def cautions(self, shown: Wire) -> Iterator[Problem]:
         if isinstance(shown, wire.Variant) and len(shown.values) > wire.MAX_ATTRIBUTES:

@@ -1,20 +1,25 @@
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import httpx
-from msgspec.structs import replace
 
-from core.errors import Forbidden, NotFound
-from core.model import Product, Settings, Text
+from core.errors import NotFound
+from core.model import Level, Product, Settings
 from core.money import EXPONENTS
+from core.stock import spread
+from core.text import refiled
 from dialects.client import Client, Write
+from dialects.tiendanube import wire
 
 _CLEARED_BY_BLANK = ("price", "promotional_price", "stock", "cost")
 
 
 class TiendanubeClient(Client):
+    images_path = "/products/{product}/images"
     update_method = "PUT"
     first_page = "?per_page=200"
+    most_inline_images = wire.MAX_INLINE_IMAGES
 
     @staticmethod
     def pause(response: httpx.Response) -> float | None:
@@ -22,35 +27,24 @@ class TiendanubeClient(Client):
         is_limit = response.status_code == 429 and milliseconds.isdecimal()
         return float(milliseconds) / 1000 if is_limit else Client.pause(response)
 
+    @cached_property
+    def _store(self) -> dict[str, Any]:
+        """The platform wants a contact in the User-Agent. Failing another, it is the store's."""
+        store = self.description("/store")
+        email = str(store.get("email") or "")
+        if email and email.isascii() and email.isprintable() and not self.remote.contact:
+            self.remote.introduce(email)
+        return store
+
     def settings(self) -> Settings | None:
-        return self._store
+        if (currency := str(self._store.get("main_currency"))) not in EXPONENTS:
+            return None
+        return Settings(str(self._store.get("main_language") or "es"), currency)
 
     def sendable(self, product: Product, language: str) -> Product:
         """Text that is only in the catalog's language goes under the store's main one."""
-        main = self._store.language if self._store else language
-
-        def filed(text: Text) -> Text:
-            return {main: text[language]} if text.keys() == {language} else text
-
-        return replace(
-            product,
-            name=filed(product.name),
-            description=product.description and filed(product.description),
-            options=tuple(replace(option, name=filed(option.name)) for option in product.options),
-            variants=tuple(
-                replace(v, values=tuple(map(filed, v.values))) for v in product.variants
-            ),
-        )
-
-    @cached_property
-    def _store(self) -> Settings | None:
-        try:
-            store = self.remote.call("GET", "/store")
-        except (NotFound, Forbidden):
-            return None
-        if not isinstance(store, dict) or str(store.get("main_currency")) not in EXPONENTS:
-            return None
-        return Settings(str(store.get("main_language") or "es"), store["main_currency"])
+        told = self.settings()
+        return refiled(product, language, told.language) if told else product
 
     def fetch_page(self, path: str) -> httpx.Response | None:
         try:
@@ -68,7 +62,18 @@ class TiendanubeClient(Client):
             return None
         return f"{self.products_path}{self.first_page}&page={number + 1}"
 
-    def variant_update(self, path: str, have: Any, changes: dict[str, Any], summary: str) -> Write:
-        """The live service ignores a null price; a blank one clears it."""
-        blanked = {key: "" for key in _CLEARED_BY_BLANK if key in changes and changes[key] is None}
-        return super().variant_update(path, have, changes | blanked, summary)
+    def variant_update(
+        self, path: str, have: wire.Variant, changes: dict[str, Any], summary: str
+    ) -> Write:
+        """The live service ignores a null price, and writes `stock` to the first location only."""
+        record = {k: "" if v is None and k in _CLEARED_BY_BLANK else v for k, v in changes.items()}
+        if "stock" in changes and len(have.inventory_levels) > 1:
+            del record["stock"]
+            record["inventory_levels"] = list(_level_changes(have, changes["stock"]))
+        return super().variant_update(path, have, record, summary)
+
+
+def _level_changes(have: wire.Variant, total: int | None) -> Iterator[dict[str, Any]]:
+    levels = [Level(each.location_id or "", each.stock) for each in have.inventory_levels]
+    for new in spread(levels, total):
+        yield {"location_id": new.location, "stock": "" if new.stock is None else new.stock}

@@ -240,3 +240,10 @@ cases:
     steps:
       - {request: GET /store, status: 200, includes: {main_language: <text>, main_currency: <text>}}
       - {request: GET /store, key: wrong, status: 401, reply: {code: 401, message: Unauthorized, description: Invalid access token}}
+
+  - name: adds an image, which goes last
+    evidence: page
+    given: [*shirt]
+    steps:
+      - {request: POST /products/$shirt/images, body: {src: "https://images.example/front.png"}, status: 201, includes: {id: $front, product_id: $shirt, position: 1}}
+      - {request: POST /products/$shirt/images, body: {src: "https://images.example/back.png"}, status: 201, includes: {id: $back, position: 2}}

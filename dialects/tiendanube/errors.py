@@ -119,8 +119,11 @@ def _validation(error: Invalid) -> tuple[int, str | None, dict[str, Any]]:
 def parse(body: Any, status: int | None) -> CatalogError | None:
     if body == {"error": _UNPARSABLE}:
         return Unparsable(_UNPARSABLE)
-    if not isinstance(body, dict) or type(body.get("code")) is not int or "message" not in body:
+    if not isinstance(body, dict):
         return None
+    if type(body.get("code")) is not int or "message" not in body:
+        # Some resources refuse with just their fields' messages.
+        return Invalid(problems_in(body, WORDING)) if status == 422 and body else None
     said = body.get("description")
     description = None if said is None else str(said)
     extra = {key: value for key, value in body.items() if key not in _ENVELOPE_KEYS}

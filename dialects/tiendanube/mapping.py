@@ -32,7 +32,6 @@ def show_variant(product: model.Product, variant: model.Variant, scope: Scope) -
     price, promotional = shown_prices(variant)
     image = image_of(product, variant)
     unset = _ZERO if scope.follow == "live" else None
-    level, location = slot.get("_level", (variant.id, LOCATION))
     values = list(variant.values)
     while values and not values[-1]:
         values.pop()
@@ -60,7 +59,10 @@ def show_variant(product: model.Product, variant: model.Variant, scope: Scope) -
         updated_at=_stamp(variant.updated_at),
         cost=_cents(variant.cost),
         visible=variant.active,
-        inventory_levels=[wire.InventoryLevel(level, variant.id, location, variant.stock)],
+        inventory_levels=[
+            wire.InventoryLevel(level.id or variant.id, variant.id, level.location, level.stock)
+            for level in levels_of(variant)
+        ],
     )
 
 
@@ -70,11 +72,6 @@ def read_variant(payload: wire.Variant, scope: Scope) -> model.Variant:
         slot["age_group"] = payload.age_group
     if payload.gender:
         slot["gender"] = payload.gender
-    if len(levels := payload.inventory_levels) == 1 and levels[0].location_id not in (
-        None,
-        LOCATION,
-    ):
-        slot["_level"] = [levels[0].id, levels[0].location_id]
     return model.Variant(
         id=payload.id or provisional_id(),
         values=tuple([spoken(value, scope.language) for value in payload.values]),
@@ -94,6 +91,23 @@ def read_variant(payload: wire.Variant, scope: Scope) -> model.Variant:
         slots={NAME: slot} if slot else {},
         created_at=moment(payload.created_at),
         updated_at=moment(payload.updated_at),
+        levels=_read_levels(payload),
+    )
+
+
+def levels_of(variant: model.Variant) -> tuple[model.Level, ...]:
+    """A variant that names no location is at the gateway's first."""
+    return variant.levels or (model.Level(LOCATION, variant.stock),)
+
+
+def _read_levels(payload: wire.Variant) -> tuple[model.Level, ...]:
+    if all(level.location_id in (None, LOCATION) for level in payload.inventory_levels):
+        return ()
+    return tuple(
+        model.Level(
+            level.location_id or LOCATION, level.stock, None if level.id == payload.id else level.id
+        )
+        for level in payload.inventory_levels
     )
 
 

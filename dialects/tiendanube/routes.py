@@ -27,7 +27,8 @@ MOST_STOCK_PRICE_VARIANTS = 50
 async def get_store(call: Call) -> Reply:
     store_id = call.dialect.ids.number("store", call.params.get("store_id", ""))
     store_id = store_id or call.scope.options.store_id or 1
-    return call.reply(wire.Store(store_id, call.scope.language, call.scope.currency))
+    currency, headers = await call.currency()
+    return call.reply(wire.Store(store_id, call.scope.language, currency), headers)
 
 
 @api.get("/products", query=wire.ProductListing, reply=list[wire.Product])
@@ -110,6 +111,14 @@ async def update_product(call: Call) -> Reply:
 async def delete_product(call: Call) -> Reply:
     call.transaction.drop(await call.product())
     return call.reply({})
+
+
+@api.post(f"{PRODUCT}/images", status=201, body=wire.Image, reply=wire.Image)
+async def create_image(call: Call) -> Reply:
+    product, image = await call.product(), call.decode(wire.Image, call.json())
+    shown = call.show_product(product)
+    edited = call.merged_product(product, shown, replace(shown, images=[*shown.images, image]))
+    return call.reply((await call.save_product(edited)).images[-1])
 
 
 @api.get(VARIANTS, query=wire.Listing, reply=list[wire.Variant])

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 from msgspec import UNSET, UnsetType
 
 from core.model import Text
-from dialects.fields import COMPUTED, REQUIRED, SERVER, Many, Wire
+from dialects.fields import COMPUTED, LOCAL, REQUIRED, SERVER, Many, Wire
 from dialects.kinds import (
     MAX_MEASURE,
     Choice,
@@ -25,6 +25,7 @@ from dialects.paging import Since
 
 MAX_VARIANTS = 1000
 MAX_ATTRIBUTES = 3
+MAX_INLINE_IMAGES = 9
 
 
 class Translated(Localized):
@@ -150,7 +151,7 @@ class Product(Wire):
     variants: list[Variant] = []
     tags: str | None = None
     images: list[Image] = []
-    categories: Annotated[list[dict[str, Any]], Many(Category())] = []
+    categories: Annotated[list[dict[str, Any]], Many(Category()), LOCAL] = []
 
 
 class StockChange(Wire):

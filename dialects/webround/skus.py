@@ -96,6 +96,7 @@ def _read_price(payload: wire.Price, scope: Scope) -> model.Price:
         cast(Cadence, payload.cadence),
         rate or None,
         _PRICE_SLOT.keep(payload, id=ids.foreign("price", payload.id)),
+        scope.states_fallback(payload.currency_code),
     )
 
 

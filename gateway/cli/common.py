@@ -1,6 +1,7 @@
 """What the commands share: options, and one line for each failure."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ from dialects import registry
 from gateway.config import DEFAULT_FILE, Config, ConfigError, load_config
 
 F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
 
 
 class Group(click.Group):
@@ -55,7 +57,12 @@ config_option = option(
 database_option = option("--database", metavar="URL", help="sqlite:///PATH or postgresql://...")
 remote_options = options(
     option("--url", required=True, help="The API's address, up to where resource paths begin."),
-    option("--key", required=True, help="Better set as VARIANT_GATEWAY_KEY than typed here."),
+    click.option(
+        "--key",
+        required=True,
+        envvar=["VARIANT_GATEWAY_SHOP_KEY", "VARIANT_GATEWAY_KEY"],
+        help="Better set as VARIANT_GATEWAY_SHOP_KEY than typed here.",
+    ),
     option(
         "--timeout",
         type=click.FloatRange(0, 3600, min_open=True),
@@ -77,3 +84,11 @@ def printable(text: str) -> str:
 
 def say(message: str) -> None:
     click.echo(printable(message), err=True)
+
+
+def with_progress(items: Iterable[T], label: str) -> Iterator[T]:
+    hidden = not sys.stderr.isatty()
+    with click.progressbar(
+        items, label=label, show_pos=True, file=sys.stderr, hidden=hidden
+    ) as bar:
+        yield from bar

@@ -1,6 +1,5 @@
 """translate, import and export."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -8,11 +7,11 @@ from typing import IO, Any
 import click
 
 from core.transaction import Transaction
-from dialects.format import Document, Format, Scope
 from dialects.registry import format_named
-from gateway.cli.common import FOLLOW, FORMATS, option, options, say
-from gateway.cli.database import OpenCatalog, Place, catalog_options
-from gateway.cli.output import deliver, refuse_losses, reporting
+from gateway.cli.common import FOLLOW, FORMATS, option, options
+from gateway.cli.database import Place, catalog_options
+from gateway.cli.output import deliver
+from gateway.cli.taking_in import take_in
 from gateway.config import check_settings
 from gateway.transfer.exporting import exported
 from gateway.transfer.importing import Imported, Importer
@@ -25,8 +24,10 @@ PATH = click.Path(path_type=Path, dir_okay=False)
 source_option = option("--from", "source", type=FORMATS, help="[default: detected]")
 report_option = option("--report", type=PATH, help="Write every loss to this file, as JSON.")
 loss_options = options(
-    report_option, option("--strict", is_flag=True, help="Fail, and write nothing, on any loss.")
+    report_option,
+    option("--strict", is_flag=True, help="Write nothing if anything is lost or overwritten."),
 )
+dry_run_option = option("--dry-run", is_flag=True, help="Print what would change; write nothing.")
 text_options = options(
     option("--language", metavar="CODE", help="The language of text that names none, such as es."),
     option(
@@ -110,27 +111,11 @@ def import_(
         settings = check_settings(assumptions.settings(local.catalog.settings))
         scope = given.format.scope(settings, "docs", assumptions.decimal_mark)
         documents = list(given.documents(scope))
-        say(f"Imported {run_import(local, documents, given.format, scope, report, strict)}.")
 
+        async def imported(transaction: Transaction) -> Imported:
+            return await Importer(transaction, given.format, scope).run(documents)
 
-def run_import(
-    local: OpenCatalog,
-    documents: Sequence[Document],
-    source: Format,
-    scope: Scope,
-    report: Path | None,
-    strict: bool,
-    url: str | None = None,
-) -> Imported:
-    async def write(transaction: Transaction) -> Imported:
-        with reporting(report) as losses:
-            imported = await Importer(transaction, source, scope, url).run(documents)
-            losses.add(imported.losses)
-        if strict:
-            refuse_losses(losses)
-        return imported
-
-    return local.write(write)
+        take_in(local, imported, "Imported", report, strict, dry_run=False)
 
 
 @click.command()

@@ -4,7 +4,8 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
@@ -13,8 +14,9 @@ import click
 import msgspec
 
 from dialects.format import Loss
-from gateway.cli.common import say
-from gateway.translation.report import Report
+from gateway.cli.common import printable, say
+from gateway.transfer.changes import Entry
+from gateway.translation.report import Report, counted
 
 
 @contextmanager
@@ -66,6 +68,26 @@ def refuse_losses(report: Report) -> None:
         raise click.ClickException(
             f"--strict allows no losses, and there are {report.total}; nothing was written"
         )
+
+
+def refuse_overwrites(entries: Iterable[Entry], side: str) -> None:
+    if count := sum(change.overwrites for entry in entries for change in entry.changes):
+        raise click.ClickException(
+            f"--strict overwrites nothing, and this would replace {counted(count, 'change')} "
+            f"made in the {side}; nothing was written"
+        )
+
+
+def print_plan(entries: Sequence[Entry], written_to: str) -> None:
+    for entry in entries:
+        for line in entry.lines(written_to):
+            click.echo(printable(line))
+    counts = Counter(entry.outcome for entry in entries)
+    others = "".join(f", {counts[each]} {each}" for each in ("refused", "deleted") if counts[each])
+    click.echo(
+        f"Plan: {counts['create']} to create, {counts['update']} to update, "
+        f"{counts['unchanged']} unchanged{others}."
+    )
 
 
 def deliver(

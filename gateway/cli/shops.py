@@ -1,63 +1,99 @@
 """pull and push."""
 
-import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
-from core.errors import Internal, RateLimited, Unavailable
-from core.model import Product, Settings
-from core.text import pick
+from core.errors import Internal, RateLimited, Unauthorized, Unavailable
+from core.model import Settings
+from core.transaction import Transaction
 from dialects.registry import dialect_named
 from dialects.remote import Remote
-from gateway.cli.common import DIALECTS, option, options, printable, remote_options, say
-from gateway.cli.database import Place, catalog_options
-from gateway.cli.files import loss_options, run_import, text_options
-from gateway.cli.output import refuse_losses, reporting
+from gateway.cli.common import DIALECTS, option, options, remote_options, say, with_progress
+from gateway.cli.database import OpenCatalog, Place, catalog_options
+from gateway.cli.files import dry_run_option, loss_options, text_options
+from gateway.cli.output import print_plan, refuse_losses, refuse_overwrites, reporting
+from gateway.cli.taking_in import take_in
 from gateway.config import check_settings
-from gateway.transfer.planning import Planner, Step
-from gateway.transfer.pushing import Names, Pusher, store_names
+from gateway.transfer.bases import bases_of
+from gateway.transfer.importing import Imported
+from gateway.transfer.linking import Linker
+from gateway.transfer.planning import Policy
+from gateway.transfer.pulling import Puller
+from gateway.transfer.pushing import Pusher
+from gateway.transfer.remembering import Memory, forget, remember
 from gateway.transfer.shop import Shop
+from gateway.transfer.steps import Step, deleted_products, push_steps
 from gateway.translation.translator import Assumptions
-
-T = TypeVar("T")
 
 _MOST_OUTAGES_IN_A_ROW = 3
 _DONE = {"create": "created", "update": "updated"}
 
+relink_option = option(
+    "--relink", is_flag=True, help="Forget the base, and match the products afresh."
+)
+shop_options = options(
+    remote_options,
+    option("--contact", help="Whom the platform can reach about these requests: an address."),
+    relink_option,
+    catalog_options,
+    loss_options,
+    text_options,
+)
+
 
 @click.command()
 @option("--from", "source", type=DIALECTS, required=True)
-@options(remote_options, catalog_options, loss_options, text_options)
-def pull(source: str, place: Place, report: Path | None, strict: bool, **access: Any) -> None:
+@options(dry_run_option, shop_options)
+def pull(
+    source: str,
+    place: Place,
+    report: Path | None,
+    strict: bool,
+    dry_run: bool,
+    relink: bool,
+    **access: Any,
+) -> None:
     """Copy a shop's products into a catalog, all or nothing. Pulling again updates.
 
     \b
-    Examples, with the key in VARIANT_GATEWAY_KEY:
+    Examples, with the key in VARIANT_GATEWAY_SHOP_KEY:
+      variant-gateway pull --from DIALECT --url https://shop.example/api --dry-run
       variant-gateway pull --from DIALECT --url https://shop.example/api
     """
     with place.opened() as local, _shop(source, local.catalog.settings, **access) as shop:
-        pages = list(_with_progress(shop.pages(), "Reading pages"))
-        pulled = run_import(local, pages, shop.dialect, shop.scope, report, strict, shop.url)
-    say(f"Pulled {pulled}.")
+        found = list(with_progress(shop.products(), "Reading products"))
+
+        async def pulled(transaction: Transaction) -> Imported:
+            result = await Puller(transaction, shop).run(found, relink)
+            result.losses += shop.losses
+            return result
+
+        take_in(local, pulled, "Pulled", report, strict, dry_run)
 
 
 @click.command()
 @option("--to", "target", type=DIALECTS, required=True)
 @option("--apply", is_flag=True, help="Write to the shop. Without it, only print the plan.")
-@options(remote_options, catalog_options, loss_options, text_options)
+@shop_options
 def push(
-    target: str, apply: bool, place: Place, report: Path | None, strict: bool, **access: Any
+    target: str,
+    apply: bool,
+    place: Place,
+    report: Path | None,
+    strict: bool,
+    relink: bool,
+    **access: Any,
 ) -> None:
-    """Bring a shop in line with a catalog. It never deletes, and sends only what differs.
+    """Send a shop what the catalog knows and the shop lacks. It never deletes.
 
     \b
-    Examples, with the key in VARIANT_GATEWAY_KEY:
+    Examples, with the key in VARIANT_GATEWAY_SHOP_KEY:
       variant-gateway push --to DIALECT --url https://shop.example/api
       variant-gateway push --to DIALECT --url https://shop.example/api --apply
     """
@@ -65,25 +101,28 @@ def push(
         place.opened(must_exist=True) as local,
         _shop(target, local.catalog.settings, **access) as shop,
     ):
-        planner = Planner(shop, local.catalog.settings)
-        theirs = list(_with_progress(shop.products(), "Reading products"))
-        steps = planner.plan(local.products(), theirs)
-        for line in _plan_lines(steps, shop.scope.language):
-            click.echo(printable(line))
+        found = list(with_progress(shop.products(), "Reading products"))
+        own, origin, linker = local.products(), shop.origin, Linker(shop.carrier)
+        bases = local.run(partial(local.catalog.shelved, bases_of(origin)))
+        if not relink and linker.is_another_shop(own, found, bases):
+            say("The shop no longer has the products that were linked, so it is taken as new.")
+            relink = True
+        links = linker.relinked(own, found) if relink else linker.links(own, found, bases)
+        steps = list(push_steps(shop, links))
+        entries = [*(step.entry for step in steps), *deleted_products(links, shop.scope.language)]
+        print_plan(entries, "shop")
         with reporting(report) as losses:
             losses.add(loss for step in steps for loss in step.losses)
         if shop.client.caveat:
             say(f"Note: {shop.client.caveat}.")
         if strict:
+            refuse_overwrites(entries, "shop")
             refuse_losses(losses)
-
-        def remember(product: Product, names: Names) -> None:
-            local.write(partial(store_names, planner.origin, product.id, names))
-
-        outcomes = Counter[str](step.action for step in steps)
+        outcomes = Counter[str](step.entry.outcome for step in steps)
         if apply:
-            pusher = Pusher(shop, planner, [product.id for product in theirs], remember)
-            outcomes = _applied(steps, pusher, shop.scope.language)
+            if relink:
+                local.write(partial(forget, origin))
+            outcomes = _applied(steps, local, shop, [product.refs[origin] for product in found])
             say(", ".join(f"{count} {outcome}" for outcome, count in outcomes.items()) + ".")
         else:
             say("Nothing was written; --apply carries out the plan.")
@@ -93,49 +132,49 @@ def push(
 
 @contextmanager
 def _shop(
-    dialect: str, catalog: Settings, url: str, key: str, timeout: float, **assumed: Any
+    dialect: str,
+    catalog: Settings,
+    url: str,
+    key: str,
+    timeout: float,
+    contact: str | None,
+    **assumed: Any,
 ) -> Iterator[Shop]:
     assumptions = Assumptions(**assumed)
     check_settings(assumptions.settings())
-    with closing(Remote(dialect_named(dialect), url, key, timeout)) as remote:
+    with closing(Remote(dialect_named(dialect), url, key, timeout, contact)) as remote:
         yield Shop(remote, catalog, assumptions)
 
 
-def _applied(steps: Sequence[Step], pusher: Pusher, language: str) -> Counter[str]:
-    outcomes, outages = Counter(created=0, updated=0, unchanged=0, refused=0), 0
-    for step in _with_progress(steps, "Pushing"):
-        failures = [] if step.refusal else pusher.apply(step)
+def _applied(
+    steps: Sequence[Step], local: OpenCatalog, shop: Shop, known: Sequence[str]
+) -> Counter[str]:
+    """Each product is remembered as soon as it is written, so an interrupt loses little."""
+    pusher, outages = Pusher(shop, known), 0
+    outcomes = Counter(created=0, updated=0, unchanged=0, refused=0)
+    local.write(partial(remember, shop.origin, list(_news_of_unchanged(steps, shop.origin))))
+    for step in with_progress(steps, "Pushing"):
+        outcome, failures = step.entry.outcome, [*map(str, step.requests.refusals)]
+        errors = []
+        if outcome in _DONE:
+            pushed = pusher.apply(step)
+            local.write(partial(remember, shop.origin, [pushed.memory] if pushed.memory else []))
+            errors, failures = pushed.failures, list(map(str, pushed.failures))
+            away = any(isinstance(each, Unavailable | Internal | RateLimited) for each in errors)
+            outages = outages + 1 if away else 0
+        for error in (each for each in errors if isinstance(each, Unauthorized)):
+            raise error
         for failure in failures:
-            say(f"{_name(step, language)}: {failure}")
-        outcomes["refused" if failures else _DONE.get(step.action, step.action)] += 1
-        if step.action in _DONE:
-            away = any(isinstance(each, Unavailable | Internal | RateLimited) for each in failures)
-            if (outages := outages + 1 if away else 0) >= _MOST_OUTAGES_IN_A_ROW:
-                raise Unavailable("the shop keeps failing; run the push again later to go on")
+            say(f"{step.entry.name}: {failure}")
+        outcomes["refused" if failures else _DONE.get(outcome, outcome)] += 1
+        if outages >= _MOST_OUTAGES_IN_A_ROW:
+            raise Unavailable("the shop keeps failing; run the push again later to go on")
     return outcomes
 
 
-def _plan_lines(steps: Sequence[Step], language: str) -> Iterator[str]:
+def _news_of_unchanged(steps: Sequence[Step], origin: str) -> Iterator[Memory]:
     for step in steps:
-        if step.action != "unchanged":
-            yield f"{step.action:<9}{_name(step, language)}"
-            details = [step.refusal] if step.refusal else [write.summary for write in step.writes]
-            yield from (f"{'':<11}{detail}" for detail in details)
-    counts = Counter(step.action for step in steps)
-    refused = f", {counts['refused']} refused" if counts["refused"] else ""
-    yield (
-        f"Plan: {counts['create']} to create, {counts['update']} to update, "
-        f"{counts['unchanged']} unchanged{refused}."
-    )
-
-
-def _name(step: Step, language: str) -> str:
-    return f"{pick(step.product.name, language)} (product {step.product.id})"
-
-
-def _with_progress(items: Iterable[T], label: str) -> Iterator[T]:
-    hidden = not sys.stderr.isatty()
-    with click.progressbar(
-        items, label=label, show_pos=True, file=sys.stderr, hidden=hidden
-    ) as bar:
-        yield from bar
+        if (pairing := step.pairing) and step.entry.outcome == "unchanged":
+            base = pairing.next_base(Policy.PUSH, {})
+            if base != pairing.valid_base():
+                yield Memory(step.own.id, pairing.found.refs[origin], pairing.names(), base)

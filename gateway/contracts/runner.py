@@ -66,9 +66,8 @@ class _Run:
         failures = []
         for product in dict.fromkeys(self._created):
             try:
-                self._remote.send(
-                    "DELETE", self._client.product_path.format(product=quote(product, safe=""))
-                )
+                path = self._client.product_path.format(product=quote(product, safe=""))
+                self._remote.send("DELETE", path, safe=True)
             except NotFound:
                 pass
             except CatalogError as error:

@@ -11,9 +11,12 @@ from core.model import Product, Settings, Variant
 from dialects import jsontext
 from dialects.format import Shape
 from dialects.registry import format_named
+from dialects.remote import Remote
 from gateway.app import app_for
 from gateway.config import Config
 from gateway.state import State
+from gateway.transfer.shop import Shop
+from gateway.translation.translator import Assumptions
 
 KEY = "a-key-for-tests"
 
@@ -66,6 +69,21 @@ class Harness:
         assert response.is_success, f"{method} {path}: {response.status_code} {response.text}"
         dialect = next(m.dialect for m in self.state.mounts if m.dialect.name == name)
         return dialect.unwrap(jsontext.parse(response.content)).records[0]
+
+    def shop(self, name: str, assumed: Assumptions | None = None) -> Shop:
+        """The first mount of a dialect, as pull and push see a real shop."""
+        mount = next(mount for mount in self.state.mounts if mount.dialect.name == name)
+        url = f"{self.http.base_url}{mount.prefix}{mount.dialect.base_path(mount.config.options)}"
+
+        def answer(request: httpx.Request) -> httpx.Response:
+            reply = self.run(self.http.send(request))
+            return httpx.Response(reply.status_code, headers=reply.headers, content=reply.content)
+
+        remote = Remote(mount.dialect, url, mount.config.keys[0])
+        headers = remote.http.headers
+        remote.close()
+        remote.http = httpx.Client(headers=headers, transport=httpx.MockTransport(answer))
+        return Shop(remote, Settings(), assumed or Assumptions())
 
     def write(self, operation: Operation[Any]) -> Any:
         async def written() -> Any:

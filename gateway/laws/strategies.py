@@ -4,8 +4,12 @@ from decimal import Decimal
 from typing import Any
 
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
-from core.model import Image, Option, Price, Product, Variant
+from core.model import Image, Option, Price, Product, Settings, Variant
+from dialects.dialect import Dialect
+from dialects.fields import Wire, fields_of
+from dialects.kinds import Boolean, String
 
 LANGUAGES = ("en", "es", "pt")
 
@@ -90,3 +94,65 @@ def products(draw: st.DrawFn, most_options: int = 4) -> Product:
         variants=tuple(variants),
         slots=draw(foreign_slots),
     )
+
+
+@st.composite
+def filled_products(draw: st.DrawFn, dialect: Dialect) -> Product:
+    """One in which every field says something, those that only this platform has included."""
+    cents = st.integers(2000, 9000).map(lambda units: Decimal(units).scaleb(-2))
+    sizes = st.integers(1, 500).map(Decimal)
+    pictures = tuple(Image(src=f"https://images.example/{number}.png") for number in range(3))
+    variants = tuple(
+        Variant(
+            values=({"en": f"{draw(words)}{number}", "es": f"{draw(words)}{number}"},),
+            active=draw(st.booleans()),
+            prices=(Price("EUR", amount := draw(cents), amount + 50),),
+            stock=draw(st.integers(1, 500)),
+            backorder=True,
+            image=pictures[number],
+            description={"en": draw(words), "es": draw(words)},
+            metadata={"tier": draw(words)},
+            cost=draw(sizes),
+            grams=draw(sizes),
+            length=draw(sizes),
+            width=draw(sizes),
+            height=draw(sizes),
+            sku=f"{draw(words)}{number}",
+            barcode=draw(words),
+            mpn=draw(words),
+        )
+        for number in range(draw(st.integers(2, 3)))
+    )
+    product = Product(
+        name={"en": draw(words), "es": draw(words)},
+        handle="filled",
+        description={"en": draw(words), "es": draw(words)},
+        active=draw(st.booleans()),
+        brand=draw(words),
+        category=draw(words),
+        tags=(draw(words),),
+        base_price=draw(cents) + 100,
+        images=pictures,
+        metadata={"note": draw(words)},
+        options=(Option({"en": "Colour", "es": "Color"}),),
+        variants=variants,
+    )
+    mapping, scope = dialect.mapping, dialect.scope(Settings())
+    shown = mapping.show_product(product, scope)
+    slots = mapping.read_product(_with_every_setting(shown), scope).slots
+    shown = mapping.show_variant(product, variants[0], scope)
+    of_variants = mapping.read_variant(_with_every_setting(shown), scope).slots
+    return replace(product, slots=slots).with_variants(
+        replace(variant, slots=of_variants) for variant in variants
+    )
+
+
+def _with_every_setting(shown: Wire) -> Wire:
+    """Each flag against its default, and each empty text filled."""
+    changes: dict[str, Any] = {}
+    for field in fields_of(type(shown)).values():
+        if field.writable and isinstance(field.kind, Boolean):
+            changes[field.attribute] = not field.default
+        elif field.writable and isinstance(field.kind, String) and not field.kind.pattern:
+            changes[field.attribute] = getattr(shown, field.attribute) or "set"
+    return replace(shown, **changes)

@@ -9,7 +9,8 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from core.model import Price, Product, Settings, Variant
+from core.facts import with_facts
+from core.model import Option, Price, Product, Settings, Variant
 from core.money import exponent
 from core.settle import settled
 from dialects import jsontext
@@ -17,8 +18,12 @@ from dialects.bodies import differences
 from dialects.dialect import Dialect
 from dialects.registry import dialect_named, format_named
 from gateway.laws.harness import Harness, as_core
-from gateway.laws.strategies import VARIANT_FACTS, products
+from gateway.laws.strategies import VARIANT_FACTS, filled_products, products
+from gateway.transfer.linking import Linker
+from gateway.transfer.pushing import Pusher
+from gateway.transfer.steps import push_steps
 from gateway.translation import translate
+from gateway.translation.translator import Assumptions
 
 seeded = settings(
     derandomize=True,
@@ -34,6 +39,12 @@ _OTHER_VALUES: dict[str, Any] = {
     "stock": 123456,
     "description": {"en": "another"},
     "metadata": {"another": "one"},
+}
+_IN_EUROS = Assumptions(currency="EUR")
+_ONE_FACT: dict[str, dict[str, Any]] = {
+    "amount": {"prices": (Price("EUR", Decimal("12.50")),)},
+    "description.en": {"description": {"en": "another"}},
+    **{fact: {fact: _OTHER_VALUES[fact]} for fact in ("stock", "cost", "grams", "sku", "barcode")},
 }
 
 
@@ -159,6 +170,36 @@ class DialectLaws:
                 )
 
         law()
+
+    def test_no_harm(self, gateway: Harness) -> None:
+        """Push a catalog that knows one fact to a shop that has them all: only that one differs."""
+        dialect = dialect_named(self.dialect)
+        shop = gateway.shop(self.dialect, _IN_EUROS)
+
+        def shown(product: Product) -> Any:
+            variants = tuple(replace(v, updated_at=None) for v in product.variants)
+            return replace(product, variants=variants, updated_at=None)
+
+        @_for_all(gateway, st.tuples(filled_products(dialect), st.sampled_from(list(_ONE_FACT))))
+        def law(case: tuple[Product, str]) -> None:
+            theirs, fact = gateway.save(case[0]), case[1]
+            target = theirs.variants[1]
+            own = Product(
+                id=900,
+                name={"en": theirs.name["en"]},
+                handle=theirs.handle,
+                options=(Option(),),
+                variants=(Variant(901, ({"en": target.values[0]["en"]},), 0, **_ONE_FACT[fact]),),
+            )
+            found = list(shop.products())
+            [step] = push_steps(shop, Linker(shop.carrier).links([own], found, {}))
+            assert step.entry.outcome in ("update", "unchanged"), step.entry
+            assert not Pusher(shop, []).apply(step).failures
+
+            wanted = theirs.with_variants([with_facts(target, own.variants[0], [fact])])
+            carried = shop.carrier.carry(own)
+            arrives = fact in carried.known(carried.seen.variants[0])
+            assert shown(gateway.products()[0]) == shown(wanted if arrives else theirs)
 
 
 def _for_all(

@@ -6,10 +6,12 @@ from msgspec.structs import replace
 
 from core.identity import pair
 from core.merge import Mentions
-from core.model import Group, Image, Product, Variant, provisional_id
+from core.model import Group, Image, Product, Text, Variant, provisional_id
 from core.text import pick
 from dialects.format import Format, Scope
 from dialects.slots import PRIVATE
+
+_STAND_IN = f"{PRIVATE}stand_in_name"
 
 
 def origin(format_name: str, url: str | None = None) -> str:
@@ -18,8 +20,17 @@ def origin(format_name: str, url: str | None = None) -> str:
 
 
 def pulled_from(shop: str) -> str:
-    """The namespace of a ref that marks a product as read from a shop, and not only sent there."""
+    """The namespace of a ref that marks the shop whose ids a product's slots hold."""
     return f"{shop}#pulled"
+
+
+def with_stand_in_name(product: Product, name: Text) -> Product:
+    """Named for want of a name, and marked so that this is never sent over a real one."""
+    return replace(product, name=name, slots=product.slots | {PRIVATE: {_STAND_IN: name}})
+
+
+def has_stand_in_name(product: Product) -> bool:
+    return product.slots.get(PRIVATE, {}).get(_STAND_IN) == product.name
 
 
 def id_in(source: Format, record: Product | Variant) -> str | None:

@@ -4,27 +4,42 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from core.errors import CatalogError
+from msgspec.structs import replace
+
+from core.errors import CatalogError, Invalid
 from core.model import Product, Settings
 from dialects.documents import read_document
-from dialects.format import Document, Shape
+from dialects.format import Document, Loss, Shape
 from dialects.remote import Remote
-from gateway.translation.numbering import Numbering
+from gateway.transfer.carrying import Carrier
+from gateway.transfer.matching import id_in, origin
+from gateway.translation.inputs import with_stated_currency
 from gateway.translation.translator import Assumptions
 
 
 class Shop:
-    """Prices are in the currency that the user names, or else the shop, or else the catalog."""
+    """Each record that is read has the shop's id for it as its ref under `origin`.
+
+    `currency` is the one that the shop tells, or else that the user names. `losses` are those
+    of the last listing.
+    """
 
     def __init__(self, remote: Remote, catalog: Settings, assumed: Assumptions) -> None:
         self.remote, self.dialect, self.url = remote, remote.dialect, str(remote.base)
+        self.origin = origin(self.dialect.name, self.url)
         self.client = self.dialect.client(remote)
+        self.losses: list[Loss] = []
         with self._reading():
-            told = self.client.settings()
-        self.currency = assumed.currency or (told.currency if told else None)
-        self.settings = assumed._replace(currency=self.currency).settings(catalog)
+            told = (self.client.settings() or Settings()).currency
+        stated = None if self.client.currency_is_assumed else told
+        if stated and assumed.currency not in (None, stated):
+            raise Invalid(detail=f"the shop sells in {stated}, not in {assumed.currency}")
+        self.currency, self.catalog_currency = assumed.currency or told, catalog.currency
+        self.settings = assumed._replace(currency=assumed.currency or stated).settings(catalog)
         self.scope = self.dialect.scope(self.settings, "live")
-        self._numbering = Numbering(self.dialect.name)
+        self.carrier = Carrier(
+            self.dialect, self.scope, self.origin, self.settings.currency, self.client.sendable
+        )
 
     def pages(self) -> Iterator[Document]:
         with self._reading():
@@ -32,11 +47,18 @@ class Shop:
                 yield self._read(records, Shape.PRODUCTS)
 
     def products(self) -> Iterator[Product]:
+        """A product that moves between pages while they are read is given once."""
+        seen: set[str] = set()
+        self.losses = []
         for page in self.pages():
-            yield from self._numbering.apply(page.products)
+            self.losses += page.losses
+            for product in page.products:
+                if product.refs[self.origin] not in seen:
+                    seen.add(product.refs[self.origin])
+                    yield product
 
     def product_in(self, reply: Any) -> Product:
-        [product] = self._numbering.apply(self._read(reply, Shape.PRODUCT).products)
+        [product] = self._read(reply, Shape.PRODUCT).products
         return product
 
     def refreshed(self, product: Product) -> Product:
@@ -55,4 +77,15 @@ class Shop:
         document = read_document(self.dialect, payload, self.scope, shape)
         if document.error:
             raise document.error
-        return document
+        document.products = list(map(self._named, document.products))
+        return with_stated_currency(document, self.dialect, self.scope)
+
+    def _named(self, product: Product) -> Product:
+        """A variant that is no resource of its own is named for its product."""
+        if not (name := id_in(self.dialect, product)):
+            raise Invalid(detail=f"{self.dialect.describe(product)} has no id")
+        variants = (
+            replace(v, refs=v.refs | {self.origin: id_in(self.dialect, v) or f"{name}/{place}"})
+            for place, v in enumerate(product.variants)
+        )
+        return replace(product, refs=product.refs | {self.origin: name}, variants=tuple(variants))

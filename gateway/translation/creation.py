@@ -14,9 +14,12 @@ from dialects.format import Format, Loss, Scope, kind_of
 
 
 class Creation(NamedTuple):
+    """Among the `losses` are the `refusals` that are certain, and others that only are likely."""
+
     records: list[dict[str, Any]]
     back: Product
     losses: list[Loss]
+    refusals: list[Loss]
 
 
 class Creator:
@@ -53,10 +56,12 @@ class Creator:
             for loss in self._refused_fields(original, type(each), raw, owners)
         ]
         losses += self._broken_rules(original, back, origins)
-        losses += self.cautions(original, shown, whole)
+        cautions = list(self.cautions(original, shown, whole))
+        losses += [missing for missing in cautions if missing.value is None]
+        remarks = [each for each in cautions if each.value is not None]
         if whole:
-            losses += self._assumed(original, shown[0])
-        return Creation(records, back, losses)
+            remarks += self._assumed(original, shown[0])
+        return Creation(records, back, losses + remarks, losses)
 
     def cautions(self, original: Product, shown: Sequence[Wire], whole: bool) -> Iterator[Loss]:
         variants, self._original = self._target.names.name_for("variants"), original

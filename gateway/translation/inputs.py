@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import IO
 
+from core.currency import all_in_currency
 from core.errors import CatalogError, Invalid, Malformed, Unparsable
+from core.model import FALLBACK_CURRENCY
 from dialects import jsontext
 from dialects.format import Document, Format, Scope
 from dialects.jsontext import BrokenJson
@@ -44,7 +46,7 @@ class Input:
 
     def _read(self, data: bytes, scope: Scope, line: int | None) -> Document:
         try:
-            return self.format.read(data, scope)
+            return with_stated_currency(self.format.read(data, scope), self.format, scope)
         except Invalid as error:
             raise _located(error, line) from None
 
@@ -54,6 +56,14 @@ class Input:
             if line.removeprefix(b"\xef\xbb\xbf").strip():
                 return line
         return b""
+
+
+def with_stated_currency(document: Document, source: Format, scope: Scope) -> Document:
+    """Formats that have no currency leave it to this to note that one was stated."""
+    document.currency = document.currency or scope.settings.currency
+    if document.currency == FALLBACK_CURRENCY and not source.has_currency:
+        document.products = [all_in_currency(p, document.currency) for p in document.products]
+    return document
 
 
 class _Rejoined(io.RawIOBase):

@@ -2,8 +2,6 @@
 
 from operator import attrgetter
 
-from msgspec.structs import replace
-
 from core.groups import gallery, image_of
 from core.model import Group, Price, Product, Slots, Variant
 from core.text import pick
@@ -16,6 +14,7 @@ _VARIANT_FACTS = (
 )
 _PRODUCT_FACTS = ("handle", "active", "position", "brand", "category", "tags", "base_price")
 _TIMES = ("created_at", "updated_at")
+_charge = attrgetter("amount", "compare_at", "tax_rate")
 
 
 class Comparison:
@@ -74,6 +73,9 @@ class Comparison:
             found.add(
                 "amount", "assumed", None, "it has no price, which the platform may take as 0"
             )
+        if len(variant.levels) > max(len(kept.levels), 1):
+            levels = {level.location: level.stock for level in variant.levels}
+            found.add("levels", "joined", levels, "the stock of several locations is summed")
         if variant.values != kept.values:
             found.values("values", variant.values, kept.values)
         if image := variant.image:
@@ -95,7 +97,7 @@ class Comparison:
                 self._first_price(
                     price, survivor or (Price(price.currency) if lists else kept.price)
                 )
-            elif not survivor or replace(price, slots={}) != replace(survivor, slots={}):
+            elif not survivor or _charge(price) != _charge(survivor):
                 reason = f"{self._target.title} cannot hold this further price"
                 value = f"{price.amount} {price.currency} {price.cadence}"
                 self._found.add("prices", "dropped", value, reason)
@@ -105,7 +107,7 @@ class Comparison:
         if self._drops_currency:
             reason = f"{title} has no currency: the amounts are in {price.currency}"
             found.add("currency", "dropped", price.currency, reason)
-        elif self._assumes_currency:
+        elif self._assumes_currency and price.has_assumed_currency:
             reason = f"{self._source.title} names no currency; --currency sets it"
             found.add("currency", "assumed", price.currency, reason)
         if price == kept:

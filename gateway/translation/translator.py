@@ -97,9 +97,9 @@ class Translator:
         if not (whole or product.variants or self.target.nests_variants):
             return [], Product()
         if self._creator and self._creating:
-            records, back, refusals = self._creator.create(original, product, whole)
-            losses += refusals
-            return records, back
+            creation = self._creator.create(original, product, whole)
+            losses += creation.losses
+            return creation.records, creation.back
         shown = self.target.show(product, whole, self.scope)
         if self._creator and self.source is not self.target:
             losses += [

@@ -1,16 +1,44 @@
 """What a released version stored opens whole. The files in released/ never change."""
 
+import asyncio
 import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pytest
+from httpx import Response
 
 from core.storage import schema
+from core.storage.connection import Connection
+from core.storage.engines import engine_for
+from dialects import canonical
 
 RELEASED = Path(__file__).parent / "released"
 VERSIONS = range(1, len(schema.MIGRATIONS) + 1)
+
+
+def as_released(database, name, monkeypatch):
+    """Fills an empty database of either kind with the rows of a dump, in that dump's schema."""
+
+    async def copy(dump):
+        connection = Connection(engine_for(database))
+        await schema.migrate(connection)
+        tables = dump.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+        for table in {name for (name,) in tables} - {"vg_schema"}:
+            for row in dump.execute(f"SELECT * FROM {table}"):
+                await connection.fetch(
+                    f"INSERT INTO {table} VALUES ({','.join('?' * len(row))})", row
+                )
+        await connection.close()
+
+    script, path = (RELEASED / f"{name}.sql").read_text(), engine_for(database).path
+    with closing(sqlite3.connect(path or ":memory:")) as dump, monkeypatch.context() as patch:
+        dump.executescript(script)
+        [(version,)] = dump.execute("SELECT version FROM vg_schema")
+        patch.setattr(schema, "MIGRATIONS", schema.MIGRATIONS[:version])
+        if not path:
+            asyncio.run(copy(dump))
 
 
 def assert_whole(cli, gateway, version):
@@ -26,13 +54,35 @@ def assert_whole(cli, gateway, version):
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_a_database(cli, open_gateway, tmp_path, version):
-    with closing(sqlite3.connect(tmp_path / "catalog.db")) as database:
-        database.executescript((RELEASED / f"version-{version}.sql").read_text())
-    assert_whole(cli, open_gateway(), version)
+def test_a_database(cli, open_gateway, database, monkeypatch, version):
+    as_released(database, f"version-{version}", monkeypatch)
+    assert_whole(cli, open_gateway(database=database), version)
 
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_a_backup(cli, open_gateway, database, version):
     cli("import", RELEASED / f"version-{version}.json", "--database", database)
     assert_whole(cli, open_gateway(database=database), version)
+
+
+def test_every_version_of_the_backup_has_a_fixture():
+    found = {json.loads(file.read_text())["version"] for file in RELEASED.glob("*.json")}
+    assert found == set(range(1, canonical.VERSION + 1))
+
+
+def test_ids_that_version_1_remembered_stay_linked(cli, database, monkeypatch, respx_mock):
+    """The catalog had pulled "Gorra". Since then the shop has renamed it and deleted size M."""
+    as_released(database, "version-1-linked", monkeypatch)
+    url = "http://127.0.0.1:9/v1/1"
+    small = {"id": 501, "values": [{"es": "Chico"}], "price": "900.00", "stock": 5}
+    theirs = {"id": 500, "name": {"es": "Visera"}, "attributes": ["Talle"], "variants": [small]}
+    respx_mock.get(f"{url}/store").mock(Response(404))
+    respx_mock.get(f"{url}/products").mock(
+        Response(200, json=[theirs], headers={"x-total-count": "1"})
+    )
+    remote = ("--url", url, "--key", "key", "--database", database)
+    plan = cli("push", "--to", "tiendanube", *remote).stdout
+    assert "name (es) Visera -> Gorra" in plan
+    assert "Chico: value (es) Chico -> S" in plan
+    assert "M: deleted in the shop" in plan
+    assert "0 to create, 1 to update" in plan

@@ -198,12 +198,14 @@ def test_losses_are_named_as_the_file_names_its_columns():
     assert {"Inventory quantity", "Barcode", "Gift card"} <= {loss.field for loss in losses}
 
 
-def test_a_sign_of_another_currency_is_reported():
-    sheet = saved([["Nombre", "Precio"], ["A", "$ 9"], ["B", "US$ 9"], ["C", "9 ARS"]])
-    losses = translate(sheet, currency="ARS", language="es").losses
-    assert [(loss.record, loss.kind, loss.value) for loss in losses] == [
-        ("row 3", "assumed", "US$ 9")
-    ]
+def test_a_currency_sign_is_applied_or_refused():
+    sheet = saved([["Nombre", "Precio"], ["A", "$ 9"], ["B", "US$ 9"]])
+    products = translate(sheet, language="es").payload["products"]
+    assert [each["variants"][0]["prices"][0]["currency"] for each in products] == ["USD", "USD"]
+    with pytest.raises(
+        CatalogError, match=r"row 3, column Precio: 'US\$ 9' is in USD, but .* as ARS"
+    ):
+        translate(sheet, currency="ARS", language="es")
 
 
 def test_a_promotional_price_of_zero_is_none():

@@ -114,18 +114,21 @@ def test_pull_follows_the_pages_and_a_second_updates_in_place(run, gateway, shop
 @pytest.mark.parametrize("name", DIALECTS)
 @pytest.mark.parametrize("after", [False, True], ids=["lost request", "lost reply"])
 def test_faults_make_no_duplicates(run, gateway, shop, server, name, after):
+    def push_into_a_fault():
+        shop.fail(name, 500, on="writes", after=after)
+        output = run("push", name, "--apply", expect=0 if after else None)
+        if "was not sent again" in output:
+            run("push", name, "--apply")
+
     gateway.save(shirt())
-    shop.fail(name, 500, on="writes", after=after)
-    run("push", name, "--apply")
+    push_into_a_fault()
 
     saved = gateway.products()[0]
     gateway.save(saved.with_variants([replace(saved.variants[0], stock=1)]))
-    shop.fail(name, 500, on="writes", after=after)
-    run("push", name, "--apply")
+    push_into_a_fault()
 
     gateway.save(gateway.products()[0].with_variants([variant("Green", price="30.00")]))
-    shop.fail(name, 500, on="writes", after=after)
-    run("push", name, "--apply")
+    push_into_a_fault()
     assert offers(server) == ["19.00", "25.00", "30.00"]
 
 
@@ -140,7 +143,7 @@ def test_a_push_cut_off_before_it_could_remember_makes_no_duplicates(
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("gateway.transfer.pushing.Pusher._note", interrupt)
+        patch.setattr("gateway.transfer.pushing._Run.finish", interrupt)
         run("push", name, "--apply", expect=1)
     assert "2 created" in run("push", name, "--apply")
     assert offers(server) == ["6.00", "7.00", "8.00"]

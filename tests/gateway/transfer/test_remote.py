@@ -1,11 +1,18 @@
 """pull and push against scripted replies. No request leaves the process."""
 
 import json
+from contextlib import closing, suppress
+from decimal import Decimal
 
 import httpx
 import pytest
 from httpx import Response
+from msgspec.structs import replace
 
+from core.model import Image, Price
+from dialects.client import Write
+from dialects.registry import dialect_named
+from dialects.remote import Remote, Uncertain
 from tests.support import product, variant
 
 SHOP = "http://127.0.0.1:9/shop"
@@ -146,9 +153,11 @@ def test_a_key_that_the_server_quotes_is_masked(run, shop):
 
 
 def test_clearing_a_tiendanube_price_or_stock_is_a_blank(run, shop, gateway):
-    gateway.save(product(variant(price=None), name="Mug 1"))
     theirs = mug(price="9.00", stock=4) | {"handle": {"en": "mug-1"}}
-    shop("GET", "/products", Response(200, json=[theirs]), last_page(1))
+    shop("GET", "/products", *[Response(200, json=[theirs]), last_page(1)] * 2)
+    run("pull", "tiendanube")
+    [saved] = gateway.products()
+    gateway.save(saved.with_variants([replace(saved.variants[0], prices=(), stock=None)]))
     update = shop("PUT", "/products/1/variants/501", Response(200, json={}))
     run("push", "tiendanube", "--apply")
     assert json.loads(update.calls[0].request.content) == {"price": "", "stock": ""}
@@ -180,15 +189,14 @@ def test_a_stock_conflict_is_shown_and_not_overwritten(run, shop, gateway, statu
 
 
 @pytest.mark.parametrize("happened", [True, False])
-def test_a_create_that_timed_out_is_looked_for_before_it_is_sent_again(
-    run, shop, gateway, happened
-):
+def test_a_create_that_timed_out_is_looked_for_and_not_sent_again(run, shop, gateway, happened):
     gateway.save(product(variant(), name="Mug 1"))
     made = mug(price="10.00") | {"handle": {"en": "mug-1"}}
     shop("GET", "/products", last_page(0), *[Response(200, json=[made])] * happened, last_page(0))
     create = shop("POST", "/products", httpx.ReadTimeout("slow"), Response(201, json=made))
-    assert "1 created" in run("push", "tiendanube", "--apply")
-    assert create.call_count == (1 if happened else 2)
+    output = run("push", "tiendanube", "--apply", expect=0 if happened else 1)
+    assert ("1 created" if happened else "was not sent again") in output
+    assert create.call_count == 1
 
 
 def test_a_create_is_repeated_under_one_idempotency_key(run, shop, gateway):
@@ -201,3 +209,117 @@ def test_a_create_is_repeated_under_one_idempotency_key(run, shop, gateway):
     run("push", "pretix", "--apply")
     keys = [call.request.headers["x-idempotency-key"] for call in create.calls]
     assert (len(keys), len(set(keys))) == (3, 1)
+
+
+def sent(route):
+    return [json.loads(call.request.content) for call in route.calls]
+
+
+def one_page(*products):
+    return Response(200, json=list(products), headers={"x-total-count": str(len(products))})
+
+
+@pytest.mark.parametrize(
+    ("total", "levels"), [(11, [4, 7]), (0, [0, 0]), (15, [8, 7]), (3, [0, 3])]
+)
+def test_tiendanube_stock_goes_by_location(run, shop, gateway, total, levels):
+    held = [
+        {"id": 8, "location_id": "NORTH", "stock": 5},
+        {"id": 9, "location_id": "TOWN", "stock": 7},
+    ]
+    gateway.save(product(variant(stock=total), name="Mug 1"))
+    shop("GET", "/products", one_page(mug(price="10.00", stock=12, inventory_levels=held)))
+    update = shop("PUT", "/products/1/variants/501", Response(200, json={}))
+    run("push", "tiendanube", "--apply")
+    wanted = [
+        {"location_id": at, "stock": n} for at, n in zip(["NORTH", "TOWN"], levels, strict=True)
+    ]
+    assert sent(update) == [{"inventory_levels": wanted}]
+
+
+def test_a_bare_422_keeps_its_reason(run, shop, gateway):
+    gateway.save(product(variant(), name="Mug"))
+    shop("GET", "/products", last_page(0))
+    shop("POST", "/products", Response(422, json={"name": ["is reserved"]}))
+    assert "name: is reserved" in run("push", "tiendanube", "--apply", expect=1)
+
+
+def test_an_unpaid_store_stops_the_push(run, shop, gateway):
+    for name in ("Mug", "Cup"):
+        gateway.save(product(variant(), name=name))
+    shop("GET", "/products", last_page(0))
+    create = shop("POST", "/products", *[Response(402, json={})] * 2)
+    assert "The store is unpaid" in run("push", "tiendanube", "--apply", expect=1)
+    assert create.call_count == 1
+
+
+def test_the_user_agent_names_a_contact_and_the_shops_key_comes_first(cli, shop):
+    listing = shop("GET", "/products", last_page(0))
+    keys = {"VARIANT_GATEWAY_KEY": "the-admin-key", "VARIANT_GATEWAY_SHOP_KEY": SECRET}
+    cli("pull", "--from", "tiendanube", "--url", SHOP, "--contact", "me@shop.example", env=keys)
+    headers = listing.calls[0].request.headers
+    assert headers["user-agent"] == "variant-gateway (me@shop.example)"
+    assert headers["authentication"] == f"bearer {SECRET}"
+
+
+def test_images_past_the_ninth_follow_the_create_and_are_never_sent_twice(run, shop, gateway):
+    def copies(count):
+        images = [{"id": 70 + n, "src": f"https://cdn.example/copy-{n}.jpg"} for n in range(count)]
+        return mug(price="10.00") | {"images": images}
+
+    images = tuple(Image(src=f"https://images.example/{n}.png") for n in range(11))
+    gateway.save(product(variant(image=images[10]), name="Mug 1", images=images))
+    finished = copies(11) | {"variants": [{"id": 501, "price": "10.00", "image_id": 80}]}
+    shop("GET", "/products", last_page(0), one_page(finished), one_page(finished))
+    create = shop("POST", "/products", Response(201, json=copies(9)))
+    added = shop("POST", "/products/1/images", *[Response(201, json={})] * 2)
+    shop("GET", "/products/1", Response(200, json=copies(11)), Response(200, json=finished))
+    pointed = shop("PUT", "/products/1/variants/501", Response(200, json={}))
+    assert run("push", "tiendanube", "--apply").count("POST /products/NEW/images") == 2
+    assert len(sent(create)[0]["images"]) == 9
+    assert sent(added) == [{"src": image.src} for image in images[9:]]
+    assert sent(pointed) == [{"image_id": 80}]
+    assert "1 unchanged" in run("push", "tiendanube")
+    run("pull", "tiendanube")
+    assert [image.src for image in gateway.products()[0].images] == [i.src for i in images]
+
+
+def test_a_compare_and_set_is_not_resent_after_a_lost_reply(run, shop, gateway):
+    """5 to 6 is applied, its reply is lost, and a sale makes 5 again."""
+    variation = {"id": 2, "option1": "Default Title", "price": "10.0", "inventory_quantity": 5}
+    theirs = {"id": 1, "title": "Mug", "handle": "mug", "variations": [variation]}
+    shop("GET", "/products.json", *[Response(200, json={"products": [theirs]})] * 3)
+    run("pull", "spiffy")
+    [saved] = gateway.products()
+    gateway.save(saved.with_variants([replace(saved.variants[0], stock=6)]))
+    shop("GET", "/products/1.json", Response(200, json={"product": theirs}))
+    update = shop("PUT", "/products/1/variations/2.json", httpx.ReadTimeout("slow"))
+    assert "was not sent again" in run("push", "spiffy", "--apply", expect=1)
+    again = run("push", "spiffy", "--apply", "--strict", expect=1)
+    assert "stock 5 -> 6  (overwrites a change in the shop)" in again
+    assert update.call_count == 1
+
+
+@pytest.mark.parametrize(("safe", "attempts"), [(False, 1), (True, 2)])
+def test_a_write_is_repeated_only_if_its_client_opts_in(shop, waits, safe, attempts):
+    write = Write("PUT", "/thing", {}, "set it", safe=safe)
+    route = shop("PUT", "/thing", Response(502, **HTML), Response(200))
+    with closing(Remote(dialect_named("spiffy"), SHOP, SECRET)) as remote, suppress(Uncertain):
+        remote.call(write.method, write.path, write.body, write.once, safe=write.safe)
+    assert route.call_count == attempts
+
+
+def test_selectwin_is_sent_no_null_and_always_its_defaulted_fields(run, shop, gateway):
+    pricing = {"unitPrice": 1900, "oldPrice": 2500, "currency": "EUR"}
+    plan = {"id": "var_a", "name": "Plan", "sku": "P", "enabled": False, "pricing": pricing}
+    theirs = {"id": "prd_a", "name": "Course", "language": "es", "variants": [plan]}
+    shop("GET", "/products", *[Response(200, json={"data": [theirs]})] * 2)
+    run("pull", "selectwin")
+    [saved] = gateway.products()
+    ended = replace(saved.variants[0], prices=(Price("EUR", Decimal(25)),), sku=None)
+    gateway.save(replace(saved.with_variants([ended]), category="Courses"))
+    of_product = shop("PATCH", "/products/prd_a", Response(200, json={}))
+    of_variant = shop("PATCH", "/products/prd_a/variants/var_a", Response(200, json={}))
+    assert "takes no null" in run("push", "selectwin", "--apply")
+    assert sent(of_product) == [{"enabled": True, "language": "es", "category": "Courses"}]
+    assert sent(of_variant) == [{"enabled": False, "pricing": {"unitPrice": 2500}}]

@@ -1,0 +1,37 @@
+"""The base: what a catalog and a shop each showed of a product when they last agreed."""
+
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from msgspec import Struct
+
+from core.storage.shelves import Shelf
+
+
+class Agreed(NamedTuple):
+    """The two may differ and still mean the same: a shop tidies HTML, or holds a shorter text."""
+
+    ours: Any = None
+    theirs: Any = None
+
+
+Agreements = dict[str, Agreed]
+"""By fact. One that is missing was empty on both sides."""
+
+
+class Base(Struct, frozen=True, omit_defaults=True):
+    """Stored under the shop's id for the product, so it outlasts a deletion in the catalog.
+
+    `variants` are by the shop's ids too. `addresses` has the shop's address for each of our
+    images that it has made a copy of. `created_at` tells this product from a later one that is
+    given the same id.
+    """
+
+    product: Agreements = {}
+    variants: dict[str, Agreements] = {}
+    addresses: dict[str, str] = {}
+    created_at: datetime | None = None
+
+
+def bases_of(origin: str) -> Shelf[Base]:
+    return Shelf(f"base{origin}", Base)

@@ -1,0 +1,46 @@
+"""What a shop is certain to refuse, found out before anything is sent."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from core.model import Product, Settings
+from core.rules import violations
+from dialects import jsontext
+from dialects.bodies import differences
+from dialects.decoding import RequestDecoder
+from dialects.dialect import Dialect
+from dialects.fields import Wire
+from dialects.format import Scope
+from gateway.transfer.changes import variant_name
+
+
+def update_refusals(dialect: Dialect, scope: Scope, have: Product, want: Product) -> Iterator[str]:
+    """By the dialect's own request decoder and rules, as its server would apply them."""
+
+    def problems(shown: Wire, body: dict[str, Any], base: Wire | None) -> list[str]:
+        decoder = RequestDecoder(dialect.coerces)
+        decoder.record(type(shown), jsontext.parse(dialect.encode(body)), base)
+        return list(map(str, decoder.problems))
+
+    show, added = dialect.mapping, want.by_id.keys() - have.by_id.keys()
+    if added and not dialect.shows_variant(have):
+        yield f"it has no variants in the shop, and {dialect.title} cannot add any to it"
+        return
+    old, new = show.show_product(have, scope), show.show_product(want, scope)
+    changes = differences(old, new)
+    changes.pop(dialect.names.name_for("variants"), None)
+    yield from problems(new, changes, old)
+    yield from map(str, violations(want, have, dialect.rules, Settings(scope.language)))
+    for variant in want.variants if dialect.shows_variant(want) else ():
+        if (known := have.by_id.get(variant.id)) == variant:
+            continue
+        shown = show.show_variant(want, variant, scope)
+        if known:
+            before = show.show_variant(have, known, scope)
+            found = problems(shown, differences(before, shown), before)
+        else:
+            found = problems(shown, dialect.creation(shown), None)
+            found += [str(each) for each in dialect.cautions(shown) if each.value is None]
+            if dialect.rules.unique_values and len(variant.values) > 1 and not all(variant.values):
+                found.append("it needs a value for each option")
+        yield from (f"{variant_name(variant, scope.language)}: {problem}" for problem in found)
