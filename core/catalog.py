@@ -6,16 +6,18 @@ from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from core.model import Product, Settings
-from core.queries import ProductFilter, Window
+from core.model import Settings
 from core.storage import schema
 from core.storage.batch import Batch
 from core.storage.connection import Connection, Outage, Readers
 from core.storage.engines import Row, StorageError, engine_for
-from core.storage.reader import Reader
+from core.storage.reader import Reader, all_products
 from core.storage.recent import Recent
 from core.storage.revisions import Revisions
 from core.transaction import Transaction
+from core.upgrading import Upgrade, pending_catalogs, upgrade_catalog
+
+__all__ = ["Catalog", "Operation", "Store", "all_products", "explained_outages"]
 
 T = TypeVar("T")
 Operation = Callable[[Transaction], Awaitable[T]]
@@ -38,8 +40,8 @@ class Store:
     With `caching`, the writer remembers products from one commit to the next.
     """
 
-    def __init__(self, url: str, caching: bool = True) -> None:
-        self.engine = engine_for(url)
+    def __init__(self, url: str, caching: bool = True, upgrade: Upgrade | None = None) -> None:
+        self.engine, self._upgrade = engine_for(url), upgrade
         self.revisions = Revisions(self.fetch)
         self._readers = Readers(self.engine)
         self._connection = Connection(self.engine)
@@ -85,10 +87,21 @@ class Store:
             if not self._migrated:
                 try:
                     await schema.migrate(self._connection)
+                    if self._upgrade:
+                        await self._upgrade_catalogs(self._upgrade)
                 except BaseException:
                     await self._connection.close()
                     raise
                 self._migrated = True
+
+    async def _upgrade_catalogs(self, upgrade: Upgrade) -> None:
+        for name in await pending_catalogs(self._connection):
+            batch = Batch(self._connection, name)
+            await batch.begin()
+            transaction = Transaction(batch, Recent(), Settings())
+            await upgrade_catalog(transaction, upgrade)
+            await transaction.accept()
+            await batch.commit()
 
     async def _drain(self) -> None:
         """Runs apart from the callers, so a cancelled one cannot leave a transaction open."""
@@ -168,14 +181,6 @@ class Catalog(Reader):
     def revision(self) -> Awaitable[int]:
         """A number that changes with every committed write, by any process."""
         return self._store.revisions.of(self.name)
-
-
-async def all_products(reader: Reader, chunk: int = 500) -> AsyncIterator[Product]:
-    last = 0
-    while products := await reader.products(ProductFilter(since_id=last), Window(chunk)):
-        for product in products:
-            yield product
-        last = products[-1].id
 
 
 @contextmanager

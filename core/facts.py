@@ -13,18 +13,19 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from core.groups import gallery
-from core.model import PRIVATE, Option, Price, Product, Text, Variant
+from core.model import PRIVATE, PRODUCT_TEXTS, Option, Price, Product, Text, Variant
 from core.money import trimmed
 from core.text import UNNAMED_VALUE
 
 Facts = dict[str, Any]
 R = TypeVar("R", Product, Variant)
 
-TEXTS = ("name", "description", "options", "values")
+TEXTS = (*PRODUCT_TEXTS, "description", "options", "values")
 """These have a fact for each language."""
 
 _NOTHING: tuple[object, ...] = (None, "", [], {})
 _OF_PRICE = ("amount", "compare_at", "currency", "cadence", "tax_rate")
+_PLAIN = ("sku", "barcode", "mpn", "position", "gender", "age_group")
 _MEASURES = ("grams", "length", "width", "height")
 
 
@@ -58,13 +59,15 @@ def with_facts(record: R, source: R, facts: Collection[str]) -> R:
 
 
 def _of_product(product: Product) -> Iterator[tuple[str, Any]]:
-    yield from ((f"name.{language}", words) for language, words in product.name.items())
+    for text in PRODUCT_TEXTS:
+        yield from ((f"{text}.{tongue}", words) for tongue, words in getattr(product, text).items())
     yield from _by_language("options", [option.name for option in product.options])
     yield from ((name, getattr(product, name)) for name in ("handle", "brand", "category"))
     yield "position", product.position
     yield "tags", list(product.tags)
     yield "base_price", _number(product.base_price, 2)
     yield "images", [image.src for image in gallery(product)]
+    yield from ((f"alt.{image.src}", image.alt) for image in product.images)
 
 
 def _of_variant(variant: Variant) -> Iterator[tuple[str, Any]]:
@@ -77,7 +80,9 @@ def _of_variant(variant: Variant) -> Iterator[tuple[str, Any]]:
     yield "inherits_price", variant.inherits_price or None
     yield "cost", _number(variant.cost, 2)
     yield "backorder", variant.backorder or None
-    yield from ((n, getattr(variant, n)) for n in ("stock", "sku", "barcode", "mpn", "position"))
+    yield "stock", None if variant.uncounted else variant.stock
+    yield "requires_shipping", None if variant.requires_shipping else False
+    yield from ((name, getattr(variant, name)) for name in _PLAIN)
     yield from ((name, _number(getattr(variant, name) or None)) for name in _MEASURES)
     yield "image", variant.image and variant.image.src
 
@@ -106,7 +111,12 @@ def _with_key(held: dict[str, Any] | None, source: dict[str, Any] | None, key: s
 
 def _copy_key(record: Any, source: Any, field: str, key: str) -> dict[str, Any]:
     copied = _with_key(getattr(record, field), getattr(source, field), key)
-    return {field: copied if copied or field in ("name", "metadata") else None}
+    return {field: copied if copied or field != "description" else None}
+
+
+def _copy_alt(record: Product, source: Product, _: str, src: str) -> dict[str, Any]:
+    alt = next((image.alt for image in source.images if image.src == src), {})
+    return {"images": tuple(replace(i, alt=alt) if i.src == src else i for i in record.images)}
 
 
 def _copy_slot(record: Any, source: Any, _: str, part: str) -> dict[str, Any]:
@@ -153,8 +163,9 @@ def _copy_further_price(record: Variant, source: Variant, _: str, key: str) -> d
 
 
 _COPIERS: dict[str, Callable[[Any, Any, str, str], dict[str, Any]]] = {
-    **dict.fromkeys(("name", "description", "metadata"), _copy_key),
+    **dict.fromkeys((*PRODUCT_TEXTS, "description", "metadata"), _copy_key),
     **dict.fromkeys(_OF_PRICE, _copy_price),
+    "alt": _copy_alt,
     "slots": _copy_slot,
     "values": _copy_values,
     "options": _copy_options,

@@ -24,6 +24,7 @@ from core.merge_parts import (
     merge_values,
 )
 from core.model import (
+    PRODUCT_TEXTS,
     UNPLACED,
     Group,
     Price,
@@ -38,6 +39,7 @@ Mentions = Callable[[Product | Variant, str], bool]
 _VARIANT_FACTS = (
     *("position", "active", "inherits_price", "cost", "stock", "backorder", "levels"),
     *("sku", "barcode", "mpn", "grams", "length", "width", "height"),
+    *("uncounted", "requires_shipping", "gender", "age_group"),
 )
 _PRODUCT_FACTS = ("handle", "active", "position", "brand", "category", "tags", "base_price")
 _PRICE_FACTS = ("currency", "amount", "compare_at", "cadence", "tax_rate")
@@ -80,9 +82,12 @@ class Merger:
     mentions: Mentions | None = None
     removes: bool = True
     complete: Callable[[Variant, Variant], Variant] | None = None
+    complete_product: Callable[[Product, Product], Product] | None = None
 
     def variant(self, current: Variant, seen: Variant, edited: Variant) -> Variant:
         changes: dict[str, Any] = {}
+        if edited.uncounted and current.stock is not None:
+            edited = replace(edited, stock=seen.stock, uncounted=seen.uncounted)
         if self.complete:
             edited = self.complete(seen, edited)
         if _variant_facts(seen) != _variant_facts(edited):
@@ -102,6 +107,8 @@ class Merger:
         return replace(current, **changes) if changes else current
 
     def product(self, current: Product, seen: Product, edited: Product) -> Product:
+        if self.complete_product:
+            edited = self.complete_product(seen, edited)
         if not edited.groups:
             return self._product(current, seen, edited)
         language = self.settings.language
@@ -123,8 +130,10 @@ class Merger:
         changes = _changed(seen, edited, _PRODUCT_FACTS)
         if not edited.handle:
             changes.pop("handle", None)
-        changes["name"] = merge_text(current.name, seen.name, edited.name)
-        changes["images"] = merge_images(current.images, seen.images, edited.images)
+        for text in PRODUCT_TEXTS:
+            changes[text] = merge_text(*(getattr(each, text) for each in (current, seen, edited)))
+        with_alt = self._said(edited, "alt")
+        changes["images"] = merge_images(current.images, seen.images, edited.images, with_alt)
         changes["options"] = merge_options(current.options, seen.options, edited.options)
         changes = self._with_common(changes, current, seen, edited)
         options = len(changes.get("options", current.options))
@@ -219,6 +228,7 @@ class Merger:
         return changes
 
     def _said(self, edited: Product | Variant, field: str) -> bool:
+        field = "stock" if field == "uncounted" else field
         return self.mentions is None or self.mentions(edited, field)
 
 

@@ -83,19 +83,18 @@ def _any(text: Text) -> str:
 
 
 def merge_images(
-    current: Sequence[Image], seen: Sequence[Image], edited: Sequence[Image]
+    current: Sequence[Image], seen: Sequence[Image], edited: Sequence[Image], with_alt: bool = True
 ) -> tuple[Image, ...]:
-    if [(i.src, i.slots) for i in seen] == [(i.src, i.slots) for i in edited]:
+    if [(i.src, i.alt, i.slots) for i in seen] == [(i.src, i.alt, i.slots) for i in edited]:
         return tuple(current)
     held, shown = {i.src: i for i in current}, {i.src: i for i in seen}
 
     def merged(image: Image) -> Image:
         if image.src not in held:
             return image
-        before = shown[image.src].slots if image.src in shown else {}
-        return replace(
-            held[image.src], slots=merge_slots(held[image.src].slots, before, image.slots)
-        )
+        own, before = held[image.src], shown.get(image.src) or Image()
+        alt = merge_text(own.alt, before.alt, image.alt) if with_alt else own.alt
+        return replace(own, alt=alt, slots=merge_slots(own.slots, before.slots, image.slots))
 
     return tuple(map(merged, edited))
 

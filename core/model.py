@@ -21,6 +21,9 @@ Count = Annotated[int, Meta(ge=-MAX_ID, le=MAX_ID)]
 Moment = Annotated[datetime, Meta(tz=True)]
 Cadence = Literal["once", "daily", "weekly", "monthly", "yearly"]
 RecordKind = Literal["product", "variant", "group", "image"]
+GENDERS = ("female", "male", "unisex")
+AGE_GROUPS = ("newborn", "infant", "toddler", "kids", "adult")
+PRODUCT_TEXTS = ("name", "seo_title", "seo_description")
 
 Text = dict[str, str]
 """One text, by language."""
@@ -100,6 +103,7 @@ class Image(Entity, frozen=True, gc=False):
 
     src: str | None = None
     slots: Slots = {}
+    alt: Text = {}
 
     @property
     def identity(self) -> str | int:
@@ -134,7 +138,8 @@ class Level(Record, frozen=True, gc=False):
 class Variant(Entity, frozen=True, gc=False):
     """The sellable unit. A `stock` of None is untracked; sizes are in centimetres.
 
-    `levels`, if there are any, add up to `stock`.
+    `levels`, if there are any, add up to `stock`. A variant is `uncounted` if its source said
+    that stock is tracked and gave no count: it shows 0, but that 0 overwrites no real count.
     """
 
     values: tuple[Text, ...] = ()
@@ -161,6 +166,10 @@ class Variant(Entity, frozen=True, gc=False):
     created_at: Moment | None = None
     updated_at: Moment | None = None
     levels: tuple[Level, ...] = ()
+    uncounted: bool = False
+    requires_shipping: bool = True
+    gender: str | None = None
+    age_group: str | None = None
 
     @property
     def price(self) -> Price:
@@ -189,6 +198,8 @@ class Product(Entity, frozen=True, dict=True):
     refs: Refs = {}
     created_at: Moment | None = None
     updated_at: Moment | None = None
+    seo_title: Text = {}
+    seo_description: Text = {}
 
     @cached_property
     def ranks(self) -> dict[int, int]:
@@ -211,6 +222,11 @@ class Product(Entity, frozen=True, dict=True):
     def sole_variant(self) -> Variant | None:
         """The variant of a product that offers no choice."""
         return self.variants[0] if not self.options and len(self.variants) == 1 else None
+
+    @property
+    def is_offered(self) -> bool:
+        """For formats that can hide a product, but not one variant."""
+        return self.active and (not self.variants or any(v.active for v in self.variants))
 
     @property
     def on_sale(self) -> bool:

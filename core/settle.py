@@ -18,6 +18,8 @@ def settled(product: Product, settings: Settings, before: Product | None = None)
         product = _with_inherited_prices(product, before, settings.default_currency)
     if product.groups or any(variant.image for variant in product.variants):
         product = _with_shared_images(product, before)
+    if counted := [v for v in product.variants if v.uncounted and v.stock != 0]:
+        product = product.with_variants(replace(v, uncounted=False) for v in counted)
     if moved_stock := [v for v in product.variants if v.levels and total_of(v.levels) != v.stock]:
         product = product.with_variants(
             replace(v, levels=spread(v.levels, v.stock)) for v in moved_stock

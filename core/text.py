@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from slugify import slugify
 
 from core.errors import Invalid, Problem
-from core.model import Option, Product, Text, Variant
+from core.model import PRODUCT_TEXTS, Option, Product, Text, Variant
 
 JOINER = " / "
 UNNAMED_OPTION = "Title"
@@ -92,7 +92,8 @@ def refiled(product: Product, language: str, other: str) -> Product:
 
     return replace(
         product,
-        name=filed(product.name),
+        **{text: filed(getattr(product, text)) for text in PRODUCT_TEXTS},
+        images=tuple(replace(image, alt=filed(image.alt)) for image in product.images),
         description=product.description and filed(product.description),
         options=tuple(replace(option, name=filed(option.name)) for option in product.options),
         variants=tuple(map(filed_variant, product.variants)),

@@ -60,7 +60,7 @@ class Call:
         return paging.only(self.query(paging.Fields).fields, payload)
 
     def decoder(self) -> RequestDecoder:
-        return RequestDecoder(self.dialect.coerces)
+        return self.dialect.decoder(self.scope)
 
     def decode(
         self, wire: type[W], raw: Any, base: W | None = None, path: Path = (), whole: bool = False

@@ -17,7 +17,7 @@ from core.model import Product, RecordKind, provisional_id
 from core.settle import settled
 from dialects import jsontext
 from dialects.format import Document, Format, Ledger, Scope, Shape
-from dialects.registry import dialects
+from dialects.registry import dialects, upgraded
 from dialects.textfiles import as_utf8
 
 MARK = "variant-gateway"
@@ -75,7 +75,7 @@ class Canonical(Format):
             return Document(Shape.ERROR, error=_error_from(file.error))
         if file.shape.single and len(file.products) != 1:
             raise Malformed(f"the shape {file.shape.value} needs exactly one product")
-        products = [_checked(product, file.shape.whole, scope) for product in file.products]
+        products = [_checked(product, file.version, scope) for product in file.products]
         return Document(file.shape, products, ledger=file.ledger)
 
     def show(self, product: Product, whole: bool, scope: Scope) -> Sequence[Product]:
@@ -113,7 +113,7 @@ def _error_from(stored: _Error | None) -> CatalogError:
     return error
 
 
-def _checked(product: Product, whole: bool, scope: Scope) -> Product:
+def _checked(product: Product, version: int, scope: Scope) -> Product:
     """A file may have been edited, and what is stored must be showable in every dialect."""
     for fault in _faults(product):
         raise Malformed(f"product {product.id}: {fault}")
@@ -123,7 +123,10 @@ def _checked(product: Product, whole: bool, scope: Scope) -> Product:
 
     product = renumbered(product, number)
     product = replace(_in_utc(product), variants=tuple(map(_in_utc, product.variants)))
-    product = settled(product, scope.settings)
+    try:
+        product = settled(upgraded(product) if version == 1 else product, scope.settings)
+    except (Invalid, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise Malformed(f"product {product.id}: a slot is invalid: {error}") from None
     for name, dialect in dialects().items():
         try:
             if any(name in slots for slots in _slots_in(product)):

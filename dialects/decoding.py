@@ -86,9 +86,9 @@ def _steps(wire: type[Wire]) -> dict[str, _Step]:
 class RequestDecoder:
     """For what a client asks. A value equal to the one in `base` is never out of bounds."""
 
-    def __init__(self, coerce: bool = True) -> None:
+    def __init__(self, coerce: bool = True, live: bool = False) -> None:
         self.problems: list[Problem] = []
-        self._coerce = coerce
+        self._coerce, self._live = coerce, live
 
     def decode(
         self, wire: type[W], raw: Any, base: W | None = None, path: Path = (), whole: bool = False
@@ -114,8 +114,9 @@ class RequestDecoder:
             if not field or not field.writable or (base and CREATE_ONLY in field.markers):
                 continue
             old = getattr(base, field.attribute) if base else UNSET
+            kind = field.strictest if self._live else field.kind
             try:
-                value = None if item is None else self._value(field.kind, item, old, (*path, name))
+                value = None if item is None else self._value(kind, item, old, (*path, name))
                 if value is None and old is not None and not field.takes_null:
                     raise Refused("null")
                 values[field.attribute] = value

@@ -16,12 +16,13 @@ from dialects import jsontext
 from dialects.access import Allowance, Idempotency, KeyHeader, Usage
 from dialects.bodies import request_body
 from dialects.client import Client
-from dialects.documents import read_document
-from dialects.fields import Wire
+from dialects.decoding import RequestDecoder
+from dialects.documents import key_of_records, read_document, resemblance
+from dialects.fields import Field, Wire, field_at
 from dialects.format import Document, Follow, Format, Loss, Scope, Shape
 from dialects.http import Api, Refusal, Reply, Request
 from dialects.ids import Ids, TextIds
-from dialects.kinds import Schema
+from dialects.kinds import Kind, Refused, Schema
 from dialects.textfiles import as_utf8
 
 
@@ -102,6 +103,9 @@ class Dialect(Format):
     def rate_headers(self, usage: Usage) -> Mapping[str, str]:
         return {}
 
+    def decoder(self, scope: Scope) -> RequestDecoder:
+        return RequestDecoder(self.coerces, scope.follow == "live")
+
     def encode(self, payload: object) -> bytes:
         return jsontext.encode_strings(payload)
 
@@ -128,8 +132,23 @@ class Dialect(Format):
     # Documents
 
     def unwrap(self, payload: Any) -> Contents:
-        """The records in a reply. The default knows bare records and bare lists."""
-        return Contents(payload, False) if isinstance(payload, list) else Contents([payload], True)
+        """The records in a reply. The default knows bare records, and lists under any key."""
+        if isinstance(payload, list):
+            return Contents(payload, False)
+        if key := key_of_records(self, payload):
+            rest = {name: value for name, value in payload.items() if name != key}
+            return Contents(payload[key], False, rest=rest)
+        return Contents([payload], True)
+
+    def has_envelope(self, payload: Any) -> bool:
+        """Whether the platform itself has wrapped the records, and not somebody's script."""
+        return not key_of_records(self, payload) or self.unwrap(payload) != Dialect.unwrap(
+            self, payload
+        )
+
+    def resemblance(self, payload: Any) -> tuple[int, int] | None:
+        """How much a payload looks like this dialect's, for detection. None is not at all."""
+        return resemblance(self, payload)
 
     def wrap(self, shown: Sequence[Any], shape: Shape) -> object:
         return shown[0] if shape.single else list(shown)
@@ -145,6 +164,34 @@ class Dialect(Format):
     def reading_losses(self, shown: Sequence[Any], product: Product) -> Iterator[Loss]:
         """What the core cannot hold of these records, or had to assume."""
         return iter(())
+
+    def hides(self, record: Product | Variant) -> str | None:
+        """The key of this dialect's slot that keeps the record from the public, if one does."""
+        return None
+
+    def upgraded(self, product: Product) -> Product:
+        """A product from version 1 of a database or backup, whose slots held more."""
+        return product
+
+    def field_for(self, kind: str, fact: str) -> Field | None:
+        """The declaration of a core field of a "product" or a "variant"."""
+        whole = kind == "product" or fact in self.names.shared
+        wire = self.product_wire if whole else self.variant_wire
+        return field_at(wire, self.names.all_for(kind, fact)[0])
+
+    def has_place(self, kind: str, fact: str) -> bool:
+        return self.field_for(kind, fact) is not None
+
+    def objection(self, kind: str, fact: str, value: Any) -> str | None:
+        field = self.field_for(kind, fact)
+        if field and not field.writable:
+            return "the platform sets it by itself"
+        try:
+            if field and isinstance(field.kind, Kind) and isinstance(value, str):
+                field.kind.check(field.kind.parse(value))
+        except Refused as refused:
+            return Problem(("it",), refused.code, refused.limit).worded()
+        return None
 
     def scope(self, settings: Settings, follow: Follow = "docs", mark: str | None = None) -> Scope:
         return Scope(settings, follow, self.options())

@@ -7,7 +7,7 @@ from core.errors import Invalid, Malformed, Problem, dotted
 from core.model import Product, Variant
 from dialects.decoding import DocumentDecoder
 from dialects.fields import Wire, fields_of
-from dialects.format import Document, Loss, Scope, Shape, kind_of
+from dialects.format import Document, Loss, Scope, Shape, harm_of, kind_of
 
 if TYPE_CHECKING:
     from dialects.dialect import Dialect
@@ -25,12 +25,28 @@ def is_product(dialect: "Dialect", raw: Mapping[str, Any]) -> bool:
     return fit(dialect.product_wire, raw) > fit(dialect.lone_wire(raw), raw)
 
 
+def key_of_records(dialect: "Dialect", payload: Any) -> str | None:
+    """The key of the one list of records in an object that is no record itself."""
+    if not isinstance(payload, dict):
+        return None
+    wires = dialect.product_wire, dialect.lone_wire(payload)
+    keys = [
+        key
+        for key, held in payload.items()
+        if held and isinstance(held, list) and isinstance(held[0], dict)
+    ]
+    if len(keys) != 1 or any(keys[0] in fields_of(w) or fit(w, payload) > 0 for w in wires):
+        return None
+    return str(keys[0])
+
+
 def resemblance(dialect: "Dialect", payload: Any) -> tuple[int, int] | None:
     """How much a payload looks like this dialect's: by its keys, then by what they hold."""
     if dialect.errors.parse(payload, None):
         return 1, 0
     contents = dialect.unwrap(payload)
     bare = contents.records is payload or (contents.single and contents.records[0] is payload)
+    bare = bare or (bool(contents.records) and not dialect.has_envelope(payload))
     if not contents.records:
         return int(not bare), 0
     first = contents.records[0]
@@ -56,7 +72,11 @@ def read_document(
         shape = [[Shape.VARIANTS, Shape.VARIANT], [Shape.PRODUCTS, Shape.PRODUCT]][whole][single]
     document = Document(shape)
     reason = f"not part of a {dialect.title} record"
-    document.losses += [Loss("document", k, "dropped", v, reason) for k, v in rest.items() if v]
+    document.losses += [
+        Loss("document", key, "dropped", value, reason, harm_of(key))
+        for key, value in rest.items()
+        if value
+    ]
     sources = _Sources(dialect, shape.whole)
     decoded = _decoded(dialect, records, shape.whole, document.losses)
     for run in _runs(dialect, decoded, shape.whole):
@@ -114,7 +134,9 @@ def _unknown(dialect: "Dialect", name: str, raw: Any, decoder: DocumentDecoder) 
             known = inner[path[1]].get("id") if inner else None
             record, path = f"variant {known or f'{path[1]} of {name}'}", path[2:]
         field = dotted(tuple(step for step in path if isinstance(step, str)))
-        yield Loss(record, field, "dropped", value, f"not a known {dialect.title} field")
+        yield Loss(
+            record, field, "dropped", value, f"not a known {dialect.title} field", harm_of(field)
+        )
 
 
 def _runs(
@@ -150,7 +172,8 @@ class _Sources:
     def mentions(self, record: Product | Variant, fact: str) -> bool:
         self._index()
         kind = kind_of(record)
-        raw = self._raw.get((kind, record.id), {})
+        is_shared = kind == "variant" and fact in self._dialect.names.shared
+        raw = self._raw.get(("shared" if is_shared else kind, record.id), {})
         return any(_has(raw, name) for name in self._dialect.names.all_for(kind, fact))
 
     def _index(self) -> None:
@@ -162,12 +185,15 @@ class _Sources:
             variants = (v for raw in records for v in dialect.variant_records(raw, self._whole))
             for variant, raw in zip(product.variants, variants, strict=False):
                 self._raw["variant", variant.id] = dialect.variant_wire.prepare(raw)
+                self._raw["shared", variant.id] = records[0] if self._whole else {}
         self._pending.clear()
 
 
 def _has(raw: Any, name: str) -> bool:
-    """A list counts as speaking of all that its items can hold."""
+    """A list counts as speaking of all that its items can hold, unless the name is as "a.*.b"."""
     head, _, rest = name.partition(".")
     if not isinstance(raw, dict) or head not in raw:
         return False
+    if rest.startswith("*."):
+        return any(_has(item, rest[2:]) for item in raw[head] or ())
     return not rest or isinstance(raw[head], list) or _has(raw[head], rest)

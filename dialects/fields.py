@@ -26,6 +26,7 @@ class Marker(Enum):
     CREATE_ONLY = auto()
     WRITE_ONLY = auto()
     LOCAL = auto()
+    PLAIN_TEXT = auto()
 
 
 REQUIRED = Marker.REQUIRED
@@ -42,6 +43,8 @@ WRITE_ONLY = Marker.WRITE_ONLY
 """An instruction, which is never part of a reply."""
 LOCAL = Marker.LOCAL
 """Points at something of one shop's own, such as a tax rule: never sent to another shop."""
+PLAIN_TEXT = Marker.PLAIN_TEXT
+"""Buyers see it as it is, so --fit turns HTML into text for it."""
 
 
 class Wire(msgspec.Struct, gc=False):
@@ -67,6 +70,13 @@ class Many:
     max: int | None = None
 
 
+@dataclass(frozen=True)
+class Live:
+    """Tighter bounds, which a mount applies only under follow = "live"."""
+
+    kind: Kind | Many
+
+
 @dataclass(frozen=True, slots=True)
 class Field:
     attribute: str
@@ -75,6 +85,11 @@ class Field:
     default: Any
     shows_null: bool
     markers: frozenset[Marker]
+    live: Kind | Many | None = None
+
+    @property
+    def strictest(self) -> Kind | Nested | Many:
+        return self.live or self.kind
 
     @property
     def takes_null(self) -> bool:
@@ -106,7 +121,20 @@ def _field(attribute: str, name: str, hint: Any, default: Any) -> Field:
     if isinstance(kind, Many) and kind.item is None:
         kind = Many(_kind_of(get_args(main)[0]), kind.min, kind.max)
     markers = frozenset(note for note in notes if isinstance(note, Marker))
-    return Field(attribute, name, kind, default, NoneType in members, markers)
+    live = next((note.kind for note in notes if isinstance(note, Live)), None)
+    if isinstance(live, Many) and isinstance(kind, Many):
+        live = Many(kind.item, live.min, live.max)
+    return Field(attribute, name, kind, default, NoneType in members, markers, live)
+
+
+def field_at(wire: type[Wire], name: str) -> Field | None:
+    """By its name on the wire, which may lead into nested payloads: "pricing.unitPrice"."""
+    head, _, rest = name.partition(".")
+    field = fields_of(wire).get(head)
+    if not (field and rest):
+        return field
+    inner = field.kind.item if isinstance(field.kind, Many) else field.kind
+    return field_at(inner.wire, rest.removeprefix("*.")) if isinstance(inner, Nested) else None
 
 
 def _kind_of(hint: Any) -> Kind | Nested:

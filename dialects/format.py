@@ -1,5 +1,6 @@
 """A Format is anything a catalog can be read from and written to: a dialect, a sheet, a backup."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from functools import partial
 from typing import Any, ClassVar, Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from core.currency import in_currency
 from core.errors import CatalogError, Invalid
@@ -18,7 +20,24 @@ from core.text import label, pick
 Follow = Literal["docs", "live"]
 Said = Callable[[str], bool]
 """Whether a record spoke of a core field or, after "slots.", of one of the format's own."""
-LossKind = Literal["dropped", "rounded", "joined", "assumed", "unresolved", "refused"]
+LossKind = Literal[
+    "dropped", "rounded", "joined", "assumed", "unresolved", "refused", "fitted", "warning"
+]
+Harm = Literal["buyer", "content", "bookkeeping"]
+"""What a loss touches: what a buyer can get or pays, what they read, or neither."""
+
+_OF_BUYERS = {
+    *("amount", "compare_at", "currency", "cadence", "tax_rate", "prices", "base_price"),
+    *("active", "stock", "backorder", "uncounted", "requires_shipping"),
+}
+_BOOKKEEPING = re.compile(r"(.*[._])?(id|ids|(created|updated|published)_?at)|.*[a-z]Ids?|.*edAt")
+
+
+def harm_of(fact: str) -> Harm:
+    """For a core field, or a key that a platform has of its own."""
+    if fact in _OF_BUYERS:
+        return "buyer"
+    return "bookkeeping" if _BOOKKEEPING.fullmatch(fact) else "content"
 
 
 class Loss(Struct, frozen=True, gc=False):
@@ -29,12 +48,13 @@ class Loss(Struct, frozen=True, gc=False):
     kind: LossKind
     value: Any
     reason: str
+    level: Harm = "content"
 
 
 class Scope:
     """All that a mapping knows besides the record. `options` are the dialect's own settings."""
 
-    __slots__ = ("currency", "decimal_mark", "follow", "language", "options", "settings")
+    __slots__ = ("currency", "decimal_mark", "fit", "follow", "language", "options", "settings")
 
     def __init__(
         self,
@@ -46,6 +66,8 @@ class Scope:
         self.settings, self.follow, self.options = settings, follow, options
         self.language, self.currency = settings.language, settings.default_currency
         self.decimal_mark = decimal_mark
+        self.fit = False
+        """Whether a reader may drop, and report, a value that is known to be ruined."""
 
     def states_fallback(self, named: str) -> bool:
         """`Price.stated` for a price whose payload names this currency, or "" for none."""
@@ -92,6 +114,18 @@ class Document:
     """The file's own names for fields that the format knows under several."""
     currency: str | None = None
     """That of all its prices, where a user or the file itself has stated one."""
+    rows: Mapping[int, int] = field(default_factory=dict)
+    """For a sheet: the row of each product and variant, by the record's id."""
+    needs_catalog: Invalid | None = None
+    """Set if some records can only update others, such as rows of just a SKU and a count."""
+    only_updates: bool = False
+    """Whether no record may be created from it, as from an inventory export."""
+
+    def respelled(self, losses: list[Loss]) -> list[Loss]:
+        """With each field named as this file names it."""
+        if not self.spellings:
+            return losses
+        return [replace(each, field=self.spellings.get(each.field, each.field)) for each in losses]
 
 
 class Names(Struct, frozen=True):
@@ -99,6 +133,8 @@ class Names(Struct, frozen=True):
 
     product: Mapping[str, str | tuple[str, ...]] = {}
     variant: Mapping[str, str | tuple[str, ...]] = {}
+    shared: tuple[str, ...] = ()
+    """Fields of the core's variant that the format has once, on the product."""
 
     def all_for(self, kind: str, fact: str) -> tuple[str, ...]:
         table = self.product if kind == "product" else self.variant
@@ -136,6 +172,8 @@ class Format(ABC):
     """Whether the platform may take a variant that is created without a price to be free."""
     remarks: ClassVar[Mapping[str, str]] = {}
     """Advice to add when a core field is lost here."""
+    of_buyers: ClassVar[str] = "(?!)"
+    """A pattern for the keys of its slot that bear on what a buyer can get or pays."""
 
     @abstractmethod
     def read(self, data: bytes, scope: Scope) -> Document: ...
@@ -171,6 +209,9 @@ class Format(ABC):
         def complete(seen: Variant, sent: Variant) -> Variant:
             return self.completed(scope, partial(mentions, sent), seen, sent) if mentions else sent
 
+        def complete_product(seen: Product, sent: Product) -> Product:
+            return self.completed_product(partial(mentions, sent), seen, sent) if mentions else sent
+
         return Merger(
             scope.settings,
             self.name,
@@ -179,18 +220,33 @@ class Format(ABC):
             mentions,
             removes,
             mentions and complete,
+            mentions and complete_product,
         )
 
     def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
-        """Mends a partial record in which a field cannot be read without one that it lacks."""
+        """Fills a gap in a partial update from the record as it was `seen`.
+
+        For example, a promotional price alone means nothing without the regular one.
+        """
         return sent
+
+    def completed_product(self, said: Said, seen: Product, sent: Product) -> Product:
+        return sent
+
+    def has_place(self, kind: str, fact: str) -> bool:
+        """Whether the format has a field for this one of a "product" or a "variant"."""
+        return False
+
+    def objection(self, kind: str, fact: str, value: Any) -> str | None:
+        """Why that field does not take this value, if it is known."""
+        return None
 
     def in_currency(self, variant: Variant, currency: str) -> Variant:
         """A variant that was read without knowing its currency, now that it is known."""
         return in_currency(variant, currency)
 
     def field_name(self, record: Product | Variant, fact: str) -> str:
-        return self.names.all_for(kind_of(record), fact)[0]
+        return self.names.all_for(kind_of(record), fact)[0].replace(".*.", ".")
 
     def field_value(self, record: Product | Variant, fact: str, value: Any) -> Any:
         """A core value in this format's units."""

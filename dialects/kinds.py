@@ -266,6 +266,7 @@ class Localized(Kind):
     """Text by language. A plain string is filed under no language, for `spoken` to settle."""
 
     languages: Collection[str] | None = None
+    max: int | None = None
 
     def parse(self, raw: Any) -> Any:
         if type(raw) is str:
@@ -283,6 +284,7 @@ class Localized(Kind):
     def check(self, value: Any) -> None:
         if self.languages is not None and value.keys() - {UNSAID_LANGUAGE, *self.languages}:
             raise Refused("language")
+        _within(max(map(len, value.values()), default=0), None, self.max, "too_short", "too_long")
 
     def schema(self, request: bool) -> Schema:
         texts: Schema = {"type": "object", "additionalProperties": {"type": "string"}}

@@ -5,6 +5,7 @@ from functools import cache
 from importlib.metadata import entry_points
 from typing import TypeVar
 
+from core.model import Product
 from dialects.dialect import Dialect
 from dialects.format import Format
 
@@ -25,6 +26,13 @@ def formats() -> Mapping[str, Format]:
     """The dialects, and the formats that exist only as files."""
     files = {e.name: e.load()() for e in entry_points(group="variant_gateway.formats")}
     return {**dialects(), **files}
+
+
+def upgraded(product: Product) -> Product:
+    """A product that was stored by version 1, as it is held today."""
+    for dialect in dialects().values():
+        product = dialect.upgraded(product)
+    return product
 
 
 def dialect_named(name: str) -> Dialect:

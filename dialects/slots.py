@@ -2,17 +2,20 @@
 
 from collections.abc import Collection
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
+from msgspec.structs import replace
 
 from core.errors import Invalid
-from core.model import PRIVATE, Slots
+from core.model import PRIVATE, Image, Product, Slots, Variant
 from dialects.decoding import DocumentDecoder
 from dialects.fields import Wire, fields_of
 from dialects.kinds import Refused
 
-__all__ = ["PRIVATE", "Slot"]
+__all__ = ["PRIVATE", "Slot", "taken_out"]
+
+R = TypeVar("R", Product, Variant, Image)
 
 
 class Slot:
@@ -51,5 +54,14 @@ class Slot:
                     raise Invalid(detail=f"slots.{self.owner}.{name} is invalid") from None
         return shown
 
-    def get(self, slots: Slots, key: str) -> Any:
-        return slots[self.owner].get(key) if self.owner in slots else None
+    def get(self, slots: Slots, key: str, default: Any = None) -> Any:
+        return slots[self.owner].get(key, default) if self.owner in slots else default
+
+
+def taken_out(record: R, owner: str, *keys: str) -> tuple[R, dict[str, Any]]:
+    """The record without these keys in the owner's slot, and what they held."""
+    slot = record.slots.get(owner, {})
+    if not (taken := {key: slot[key] for key in keys if key in slot}):
+        return record, {}
+    slots = record.slots | {owner: {k: v for k, v in slot.items() if k not in taken}}
+    return replace(record, slots={name: held for name, held in slots.items() if held}), taken

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from core.errors import Unparsable
 
-_ANOTHER_SCRIPT = re.compile(rb"[\xa2-\xfe]{4,}")
-"""Western text has no such runs of accents. A Cyrillic or Asian code page has little else."""
+_WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]{2,}")
+_SIGN_IN_A_WORD = re.compile(r"[A-Za-z][\u201aƒ„†‡\u02c6‰¡¢£¤¥¹³¿][a-z]|[\u201aƒ\u02c6‰]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,10 +40,18 @@ def as_text(data: bytes) -> str:
             raise Unparsable(f"line {line} is not {encoding}, as the file's start says") from None
         if not data.decode(errors="ignore").isascii() and _mostly_utf8(data):
             raise Unparsable(f"line {line} is not UTF-8, as the rest of the file is") from None
-    if not any(len(set(run)) > 3 for run in _ANOTHER_SCRIPT.findall(data)):
-        with suppress(UnicodeDecodeError):
-            return data.decode("cp1252")
+    with suppress(UnicodeDecodeError):
+        if _is_western(text := data.decode("cp1252")):
+            return text
     raise Unparsable(f"line {line} is neither UTF-8 nor Windows-1252; save the file as UTF-8")
+
+
+def _is_western(text: str) -> bool:
+    """Another code page, read as Windows-1252, gives words of accents alone, or signs in words."""
+    words = [word for word in _WORD.findall(text) if not word.isascii()]
+    alien = [w for w in words if not w.encode("ascii", "ignore") and sum(map(str.isalpha, w)) > 1]
+    odd = sum(bool(_SIGN_IN_A_WORD.search(word)) for word in words)
+    return not any(len(set(word)) > 3 for word in alien) and 4 * (len(alien) + odd) <= len(words)
 
 
 def _mostly_utf8(data: bytes) -> bool:

@@ -52,6 +52,9 @@ _OF_VARIANT: dict[str, tuple[str, dict[str, Any]]] = {
     "image": ("image", {"image": _PICTURE}),
     "description": ("description", {"description": {"en": "Soft"}}),
     "metadata": ("metadata", {"metadata": {"shelf": "B2"}}),
+    "needs no shipping": ("requires_shipping", {"requires_shipping": False}),
+    "gender": ("gender", {"gender": "unisex"}),
+    "age group": ("age_group", {"age_group": "kids"}),
     "time of creation": ("created_at", {"created_at": now().replace(microsecond=0)}),
 }
 _OF_PRODUCT: dict[str, tuple[str, dict[str, Any]]] = {
@@ -64,6 +67,8 @@ _OF_PRODUCT: dict[str, tuple[str, dict[str, Any]]] = {
     "category": ("category", {"category": "Scarves"}),
     "tags": ("tags", {"tags": ("wool",)}),
     "images": ("images", {"images": (_PICTURE,)}),
+    "SEO title": ("seo_title", {"seo_title": {"en": "Scarves"}}),
+    "SEO description": ("seo_description", {"seo_description": {"en": "Warm"}}),
     "metadata": ("metadata", {"metadata": {"shelf": "B2"}}),
 }
 

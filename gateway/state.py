@@ -4,6 +4,7 @@ from msgspec.structs import replace
 
 from core.catalog import Store
 from core.model import Settings
+from dialects.registry import upgraded
 from gateway.config import Config, mounts_of
 from gateway.keys import Keyring, stored_key
 from gateway.serving.cache import ReplyCache
@@ -18,7 +19,7 @@ def with_key(config: Config) -> Config:
 
 class State:
     def __init__(self, config: Config) -> None:
-        self.store = Store(config.database, caching=config.cache_megabytes > 0)
+        self.store = Store(config.database, config.cache_megabytes > 0, upgraded)
         self.config = with_key(config)
         self.key = self.config.key or ""
         self.admin = Keyring([self.key])

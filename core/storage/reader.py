@@ -1,6 +1,7 @@
 """Reading one catalog. Every product comes from one statement, so it is never torn."""
 
-from collections.abc import Awaitable, Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from typing import TypeVar
 
 import msgspec
@@ -126,10 +127,17 @@ class Reader:
         )
         return {row[0]: row[1] for row in found}
 
+    async def variants_by_sku(self, skus: Sequence[str]) -> dict[str, list[int]]:
+        """For each SKU that is in use, the product of each variant that has it."""
+        keys, holders = {rows.term(sku): sku for sku in skus}, defaultdict(list)
+        sql = "SELECT sku, product_id FROM vg_variants WHERE catalog = ? AND sku "
+        args = (self._catalog, self._engine.pack(list(keys)))
+        for row in await self._fetch(sql + self._engine.among, args):
+            holders[keys[row[0]]].append(row[1])
+        return holders
+
     async def sku_holders(self, skus: Sequence[str]) -> set[int]:
-        sql = f"SELECT product_id FROM vg_variants WHERE catalog = ? AND sku {self._engine.among}"
-        args = (self._catalog, self._engine.pack([rows.term(sku) for sku in skus]))
-        return {row[0] for row in await self._fetch(sql, args)}
+        return {each for ids in (await self.variants_by_sku(skus)).values() for each in ids}
 
     async def retired(self, kind: str) -> list[int]:
         """The ids of deleted records."""
@@ -218,3 +226,11 @@ def _ordering(window: Window, prefix: str = "", suffix: str = "") -> str:
 def _containing(text: str) -> str:
     escaped = text.casefold()[:1000].replace("!", "!!").replace("%", "!%").replace("_", "!_")
     return f"%{escaped}%"
+
+
+async def all_products(reader: Reader, chunk: int = 500) -> AsyncIterator[Product]:
+    last = 0
+    while products := await reader.products(ProductFilter(since_id=last), Window(chunk)):
+        for product in products:
+            yield product
+        last = products[-1].id

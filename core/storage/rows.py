@@ -99,7 +99,7 @@ def ref_space(kind: str, namespace: str) -> str:
 
 
 def fact_space(fact: str) -> str:
-    return f"slot:{fact}"
+    return f"slot:{term(fact)}"
 
 
 def retired_space(kind: str) -> str:

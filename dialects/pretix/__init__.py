@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from msgspec import Meta, Struct
 
 from core.errors import Forbidden
-from core.model import Product
+from core.model import Product, Variant
 from core.rules import Rules
 from dialects.access import Allowance, Idempotency, KeyHeader
 from dialects.dialect import Contents, Dialect
@@ -41,6 +41,10 @@ class Pretix(Dialect):
     multilingual = True
     ties_positions = True
     remarks = {"stock": "stock lives in quotas there, and a variation sells only once it is in one"}
+    of_buyers = (
+        r"tax_r\w+|free_price|original_price|require_\w+|hid\w+|available_\w+|\w+_per_order"
+        r"|\w+_channels|addons|bundles"
+    )
     names = Names(
         product={"base_price": "default_price", "metadata": "meta_data", "variants": "variations"},
         variant={
@@ -67,6 +71,9 @@ class Pretix(Dialect):
 
     def shows_variant(self, product: Product) -> bool:
         return mapping.has_variations(product)
+
+    def hides(self, record: Product | Variant) -> str | None:
+        return mapping.hiding_key(record.slots)
 
     def unwrap(self, payload: Any) -> Contents:
         if (

@@ -2,11 +2,11 @@ from decimal import Decimal
 from typing import Any
 
 from core import model
-from core.model import Text, provisional_id, single_price
+from core.model import Slots, Text, now, provisional_id, single_price
 from core.money import rounded
 from core.text import UNNAMED_VALUE, joined, pick
 from dialects.format import Scope
-from dialects.kinds import spoken
+from dialects.kinds import moment, spoken
 from dialects.pretix import wire
 from dialects.pretix.kinds import LANGUAGES
 from dialects.slots import Slot
@@ -19,6 +19,12 @@ _IN_THE_CORE = {
 }
 VARIATION_SLOT = Slot(NAME, wire.Variation, {*wire.Variation.__struct_fields__} - _IN_THE_CORE)
 ITEM_SLOT = Slot(NAME, wire.Item, {*wire.Item.__struct_fields__} - _IN_THE_CORE)
+_ONLY_FOR_SOME = (
+    "hide_without_voucher",
+    "require_voucher",
+    "require_bundling",
+    "require_membership",
+)
 _FREE = Decimal("0.00")
 
 
@@ -58,6 +64,19 @@ def read_variant(
         metadata=payload.meta_data,
         slots=VARIATION_SLOT.keep(payload),
     )
+
+
+def hiding_key(slots: Slots) -> str | None:
+    """The setting by which a visitor to the shop cannot buy it now."""
+    if not (slot := slots.get(NAME)):
+        return None
+    start, end = (moment(slot.get(key)) for key in ("available_from", "available_until"))
+    hiding = {key: slot.get(key) for key in _ONLY_FOR_SOME} | {
+        "available_from": start and start > now(),
+        "available_until": end and end < now(),
+        "limit_sales_channels": "web" not in _channels(slot),
+    }
+    return next((key for key, hides in hiding.items() if hides), None)
 
 
 def has_variations(product: model.Product) -> bool:

@@ -37,6 +37,7 @@ class Selectwin(Dialect):
     coerces = False
     has_currency = True
     shows_placeholder = True
+    of_buyers = r"schema|tiers\w*|transformQuantity|daysTrial|trial\w+|billing\w+|cycles|usage\w+"
     names = Names(
         product={
             "product_id": "productId",
@@ -100,7 +101,9 @@ class Selectwin(Dialect):
             pricing, record = payload.pricing or wire.Pricing(), self.describe(variant)
             if pricing.type == "recurring" and not pricing.billing_frequency:
                 reason = "the price is recurring, and no frequency is given"
-                yield Loss(record, "pricing.billingFrequency", "assumed", "monthly", reason)
+                yield Loss(
+                    record, "pricing.billingFrequency", "assumed", "monthly", reason, "buyer"
+                )
             if len(payload.images or ()) > 1:
                 yield Loss(
                     record, "images", "dropped", payload.images[1:], "a variant has one image"

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 from msgspec import UNSET, UnsetType
 
 from core.model import MAX_ID
-from dialects.fields import COMPUTED, NOT_NULL, REQUIRED, SERVER, Many, Wire
+from dialects.fields import COMPUTED, NOT_NULL, PLAIN_TEXT, REQUIRED, SERVER, Many, Wire
 from dialects.kinds import (
     Choice,
     Clamped,
@@ -83,7 +83,7 @@ class Variant(Wire, rename="camel"):
     product_id: Id = None
     name: Annotated[str, String(1, 255), REQUIRED] = ""
     slug: Annotated[str | None, SERVER] = None
-    description: Short = None
+    description: Annotated[Short, PLAIN_TEXT] = None
     sku: Annotated[str | None, String(max=50)] = None
     primary: Annotated[bool | None, SERVER] = None
     enabled: bool = True
@@ -102,7 +102,7 @@ class Product(Wire, rename="camel"):
     name: Annotated[str, String(1, 40), REQUIRED] = ""
     slug: Annotated[str | None, SERVER] = None
     sales_page: str | None = None
-    description: Annotated[str | None, String(max=400)] = None
+    description: Annotated[str | None, String(max=400), PLAIN_TEXT] = None
     language: Annotated[str, String(1, 35)] = "pt-BR"
     enabled: bool = True
     sales_qty: Annotated[int | None, SERVER] = 0

@@ -9,16 +9,19 @@ import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
-from typing import Any, Literal, get_args, get_type_hints
+from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 from core.errors import Problem
 from dialects import jsontext
 from dialects.kinds import Integer, Refused, to_decimal
+from dialects.sheets.cells import Cell, Converted
 from dialects.sheets.numbers import digits_of, readings, unmistakable
-from dialects.sheets.table import Cell, header_key
+from dialects.sheets.table import header_key
 
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+@\-\uff1d\uff0b\uff0d\uff20])")
-_MANGLED_CODE = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+")
+_NO_FORMULA = re.compile(r"-|[-+][0-9]*[.,]?[0-9]+")
+_MANGLED_CODE = re.compile(r"[0-9]([.,][0-9]+)?[Ee]\+[0-9]+")
+_UNIT = re.compile(r"\s*\(.*\)$")
 _QUOTED_CODE = re.compile(r'="([^"]*)"')
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "1", "si", "sim", "verdadero", "verdadeiro"), True),
@@ -26,11 +29,18 @@ _FLAGS = {
 }
 
 
+class Ruined(ValueError):
+    """A value that a spreadsheet has changed for good."""
+
+
 @dataclass(frozen=True)
 class Column:
     """A `code` keeps its digits as they are, and `verbatim` text the spaces around it.
 
     `words` spell false and true. A column `of` the product is filled once for all its rows.
+    `headers` has one for each edition of the file, and `also` those that are only read. `nothing`
+    are words for an empty cell. An empty cell clears its field, unless the column is a flag or
+    `quiet`. An `optional` column is written only if it has a filled cell.
     """
 
     headers: tuple[str, ...]
@@ -41,6 +51,19 @@ class Column:
     signed: bool = False
     words: tuple[str, str] | None = None
     kind: type = str
+    also: tuple[str, ...] = ()
+    nothing: tuple[str, ...] = ()
+    quiet: bool = False
+    optional: bool = False
+
+    @property
+    def spellings(self) -> set[str]:
+        """Every header that is read, with and without its unit."""
+        return {each for h in (*self.headers, *self.also) for each in (h, _UNIT.sub("", h))}
+
+    @property
+    def blank_is_silent(self) -> bool:
+        return self.quiet or self.kind is bool
 
     @property
     def numeric(self) -> bool:
@@ -48,10 +71,14 @@ class Column:
 
     def read(self, cell: Cell) -> Any:
         """Raises ValueError. The numbers of a numeric column come as Decimal."""
+        if isinstance(cell, Converted) and not (cell.is_date and self.verbatim):
+            if cell.is_date or self.code:
+                raise Ruined(f"a spreadsheet has {cell.change}; format the column as text")
+            cell = Decimal(cell)
         try:
             if self.kind is str:
                 return self._text(cell if isinstance(cell, str) else f"{cell:f}")
-            if not str(cell).strip():
+            if str(cell).strip().upper() in ("", *self.nothing):
                 return None
             return self._number(cell) if self.numeric else self._flag(str(cell))
         except Refused as refused:
@@ -65,7 +92,7 @@ class Column:
             return unmistakable(value)
         if isinstance(value, str):
             odd_code = self.code and (value.startswith("'") or _MANGLED_CODE.fullmatch(value))
-            return f"'{value}" if odd_code or _FORMULA.match(value) else value
+            return f"'{value}" if odd_code or _is_formula(value) else value
         return "" if value is None else str(value)
 
     def _text(self, cell: str) -> str:
@@ -73,7 +100,7 @@ class Column:
             raise Refused(fault)
         text = cell if self.verbatim and cell.strip() else cell.strip()
         if self.code and _MANGLED_CODE.fullmatch(text):
-            raise ValueError("a spreadsheet has rounded this code; format the column as text")
+            raise Ruined("a spreadsheet has rounded this code; format the column as text")
         if self.code and (quoted := _QUOTED_CODE.fullmatch(text)):
             return quoted[1]
         return text.removeprefix("'") if self.code or _FORMULA.match(text) else text
@@ -93,18 +120,21 @@ class Column:
         return flag
 
 
+def _is_formula(text: str) -> bool:
+    return bool(_FORMULA.match(text)) and not _NO_FORMULA.fullmatch(text)
+
+
 def defused(cell: str) -> str:
     """A cell of someone else's file, made as harmless as those that are written here."""
     harmless = (
         cell.startswith("'") or _QUOTED_CODE.fullmatch(cell) or readings(digits_of(cell, True))
     )
-    return f"'{cell}" if _FORMULA.match(cell) and not harmless else cell
+    return f"'{cell}" if _is_formula(cell) and not harmless else cell
 
 
 @cache
 def columns_of(row: type) -> dict[str, Column]:
     """By attribute."""
-    hints = {
-        name: get_args(hint) for name, hint in get_type_hints(row, include_extras=True).items()
-    }
-    return {name: replace(column, kind=get_args(hint)[0]) for name, (hint, column) in hints.items()}
+    hints = get_type_hints(row, include_extras=True).items()
+    declared = {name: get_args(hint) for name, hint in hints if get_origin(hint) is Annotated}
+    return {name: replace(c, kind=get_args(hint)[0]) for name, (hint, c) in declared.items()}

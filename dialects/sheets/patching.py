@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
+from core.errors import Malformed
 from core.model import Product
 from dialects.format import Scope
 from dialects.sheets.columns import defused
@@ -25,6 +26,8 @@ def patched_sheet(
 ) -> bytes:
     """`before` is the original as it was read; it changes only where `after` shows otherwise."""
     parsed = ParsedSheet(sheet, original, scope)
+    if parsed.only_updates:
+        raise Malformed("an inventory export cannot be the original of --onto")
     patch = _Patch(sheet, parsed, scope)
     known = {p.id: (p, lines) for p, lines in zip(before, parsed.products, strict=True)}
     shown = [sheet.show(product, True, scope)[0] for product in after]

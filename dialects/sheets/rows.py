@@ -2,48 +2,86 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.errors import Invalid, Malformed, Problem
+from dialects.jsontext import text_fault
 from dialects.sheets import numbers
-from dialects.sheets.columns import Column
+from dialects.sheets.columns import Column, Ruined
 from dialects.sheets.table import Cell, Table, header_key
+
+UNNAMED_COLUMN = "column "
+
+
+class ReadRow(NamedTuple):
+    """`values` and `typed` are by attribute, and `others` by the header of a column that has none.
+
+    `typed` has the cells whose value does not tell how they were written, such as "-" for none.
+    `ruined` are the codes that were left out.
+    """
+
+    number: int
+    values: dict[str, Any]
+    typed: dict[str, str]
+    others: dict[str, str]
+    ruined: list[tuple[str, str]]
 
 
 class RowReader:
     """`headers` has the file's own header for each attribute that it has a column for."""
 
     def __init__(
-        self, table: Table, columns: Mapping[str, Column], decimal_mark: str | None
+        self,
+        table: Table,
+        columns: Mapping[str, Column],
+        decimal_mark: str | None,
+        fit: bool = False,
     ) -> None:
+        self._fit = fit
         self._table, self._columns, self._given_mark = table, columns, decimal_mark
         self.places = _places(table.header, columns)
         self.headers = {name: table.header[place] for name, place in self.places.items()}
         self._marks = {money: self._proven_marks(money) for money in (True, False)}
         self._problems: list[tuple[int, Problem]] = []
 
-    def rows(self) -> Iterator[tuple[int, dict[str, Any], dict[str, Cell]]]:
-        """Each row's number, its values by attribute, and its other filled cells by header."""
+    def rows(self) -> Iterator[ReadRow]:
         header, taken = self._table.header, set(self.places.values())
         for number, cells in self._table.rows:
-            values, others = {}, {}
+            row = ReadRow(number, {}, {}, {}, [])
             for name, place in self.places.items():
-                cell = _at(cells, place)
-                try:
-                    values[name] = self._value(self._columns[name], cell)
-                except ValueError as error:
-                    if self._columns[name].kind is str:
-                        values[name] = "?"
-                    self.complain(number, header[place], f"{str(cell)[:60]!r}: {error}")
+                self._read(row, name, _at(cells, place))
             for place, cell in enumerate(cells):
-                if place in taken or not str(cell).strip():
+                if place in taken or not (text := _text(cell)):
                     continue
-                if place < len(header):
-                    others[header[place] or f"column {place + 1}"] = cell
-                else:
+                if place >= len(header):
                     message = "is beyond the last column; an unquoted delimiter may have shifted it"
-                    self.complain(number, str(place + 1), f"{str(cell)[:60]!r} {message}")
-            yield number, values, others
+                    self.complain(number, str(place + 1), f"{text[:60]!r} {message}")
+                elif fault := text_fault(header[place] + text):
+                    self.complain(number, str(place + 1), Problem(("it",), fault).worded())
+                elif not header[place] or header[place] in row.others:
+                    row.others[f"{UNNAMED_COLUMN}{place + 1}"] = text
+                else:
+                    row.others[header[place]] = text
+            yield row
+
+    def _read(self, row: ReadRow, name: str, cell: Cell) -> None:
+        column = self._columns[name]
+        try:
+            row.values[name] = self._value(column, cell)
+        except ValueError as error:
+            is_ruined_code = isinstance(error, Ruined) and column.code
+            if is_ruined_code and self._fit:
+                row.ruined.append((name, str(cell)))
+                return
+            if column.kind is str:
+                row.values[name] = "?"
+            advice = ", or let --fit drop it" if is_ruined_code else ""
+            self.complain(row.number, self.headers[name], f"{str(cell)[:60]!r}: {error}{advice}")
+            return
+        if cell and (column.code or column.nothing):
+            text = _text(cell)
+            if text.upper() in column.nothing or (column.code and text.startswith("'")):
+                row.typed[name] = text
 
     def complain(self, row: int, column: str, message: str) -> None:
         problem = Problem((row, column), message=f"row {row}, column {column}: {message}")
@@ -54,7 +92,7 @@ class RowReader:
             raise Invalid(problems, "\n".join(problem.worded() for problem in problems))
 
     def _value(self, column: Column, cell: Cell) -> Any:
-        if column.numeric and isinstance(cell, str) and cell:
+        if column.numeric and type(cell) is str and cell:
             ways = numbers.readings(numbers.digits_of(cell, column.money))
             cell = self._chosen(ways, column.money) if ways else cell
         return column.read(cell)
@@ -92,12 +130,18 @@ class RowReader:
         )
 
 
+def _text(cell: Cell) -> str:
+    return cell.strip() if isinstance(cell, str) else f"{cell:f}"
+
+
 def _at(cells: Sequence[Cell], place: int) -> Cell:
     return cells[place] if place < len(cells) else ""
 
 
 def _places(header: Sequence[str], columns: Mapping[str, Column]) -> dict[str, int]:
-    names = {header_key(text): name for name, column in columns.items() for text in column.headers}
+    names = {
+        header_key(text): name for name, column in columns.items() for text in column.spellings
+    }
     places: dict[str, int] = {}
     for place, text in enumerate(header):
         if (name := names.get(header_key(text))) and places.setdefault(name, place) != place:

@@ -7,16 +7,25 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 from typing import NamedTuple
 
 from core.errors import Malformed, Unparsable
+from dialects.sheets.cells import Cell
+from dialects.sheets.signatures import ZIP, refuse_by_signature
 from dialects.textfiles import as_text
 
-Cell = str | Decimal
-"""Only a workbook's cells can be numbers already."""
+__all__ = [
+    "Cell",
+    "Table",
+    "first_rows",
+    "header_key",
+    "header_keys",
+    "known_headers",
+    "read_table",
+    "written",
+]
 
 _DELIMITERS = ";,\t|"
 _ROWS_ABOVE_HEADER = 30
@@ -50,6 +59,7 @@ def read_table(data: bytes, known: Collection[str]) -> Table:
     """The header is the row with most of the `known` keys, in whichever reading has most."""
     found, above, read, delimiter = _best_reading(data, known)
     rows = read()
+    _readings.cache_clear()
     if not found:
         raise Malformed("no row of the file has a known column header")
     header = next(islice(rows, above, None))
@@ -65,6 +75,23 @@ def known_headers(data: bytes, known: Collection[str]) -> int:
     return _best_reading(data, known).known_headers
 
 
+def header_keys(data: bytes, known: Collection[str]) -> set[str]:
+    """Those of the row that `read_table` would take as the header."""
+    reading = _best_reading(data, known)
+    header = next(islice(reading.rows(), reading.rows_above, None), ())
+    return {header_key(cell) for cell in header} - {""}
+
+
+def first_rows(data: bytes) -> Iterator[list[Sequence[Cell]]]:
+    """The start of the table, in each way that the file can be read."""
+    for reading in _readings(data):
+        rows: list[Sequence[Cell]] = []
+        with suppress(Unparsable):
+            for row in islice(reading.rows(), _ROWS_ABOVE_HEADER):
+                rows.append(row)
+        yield rows
+
+
 def written(rows: Iterable[Sequence[str]], delimiter: str) -> str:
     """Quotes more than the csv module would: for a reader that takes another delimiter, too."""
 
@@ -74,22 +101,24 @@ def written(rows: Iterable[Sequence[str]], delimiter: str) -> str:
     return "".join(delimiter.join(map(quoted, row)) + "\n" for row in rows)
 
 
-def _best_reading(data: bytes, known: Collection[str]) -> _Reading:
-    if data.startswith(b"PK\x03\x04"):
+@lru_cache(maxsize=1)
+def _readings(data: bytes) -> list[_Reading]:
+    """Remembered, because detection asks once for each format, and a workbook is slow to open."""
+    refuse_by_signature(data)
+    if data.startswith(ZIP):
         from dialects.sheets.workbook import worksheets
 
-        readings = [_Reading(rows=partial(iter, sheet)) for sheet in worksheets(data)]
-    elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise Malformed("an old .xls or an encrypted workbook cannot be read; save it as .xlsx")
-    else:
-        text = _with_plain_line_ends(as_text(data))
-        readings = [_Reading(0, 0, partial(_delimited, text, each), each) for each in _DELIMITERS]
+        return [_Reading(rows=partial(iter, sheet)) for sheet in worksheets(data)]
+    text = _with_plain_line_ends(as_text(data))
+    return [_Reading(0, 0, partial(_delimited, text, each), each) for each in _DELIMITERS]
+
+
+def _best_reading(data: bytes, known: Collection[str]) -> _Reading:
     best = _Reading()
-    for reading in readings:
-        with suppress(Unparsable):
-            for above, row in enumerate(islice(reading.rows(), _ROWS_ABOVE_HEADER)):
-                if (found := sum(header_key(cell) in known for cell in row)) > best.known_headers:
-                    best = reading._replace(known_headers=found, rows_above=above)
+    for reading, rows in zip(_readings(data), first_rows(data), strict=True):
+        for above, row in enumerate(rows):
+            if (found := sum(header_key(cell) in known for cell in row)) > best.known_headers:
+                best = reading._replace(known_headers=found, rows_above=above)
     return best
 
 
@@ -100,8 +129,17 @@ def _with_plain_line_ends(text: str) -> str:
     return text.replace("\r\n" if "\n" in text else "\r", "\n")
 
 
+def _without_padding(text: str, delimiter: str) -> str:
+    """Takes out the spaces after a closing quote, with which people align columns."""
+    mark = re.escape(delimiter)
+    if not re.search(rf'" +(?:{mark}|[\r\n]|$)', text):
+        return text
+    quoted_cell = rf'((?:^|(?<=[{mark}\r\n])) *"[^"]*+(?:""[^"]*+)*+") *'
+    return re.sub(quoted_cell, r"\1", text)
+
+
 def _delimited(text: str, delimiter: str) -> Iterator[Sequence[Cell]]:
-    lines = io.StringIO(text, newline="")
+    lines = io.StringIO(_without_padding(text, delimiter), newline="")
     number, width, last = 0, 0, 0
     try:
         for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):

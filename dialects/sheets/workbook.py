@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -11,7 +12,9 @@ import openpyxl
 from openpyxl.utils.escape import unescape
 
 from core.errors import Unparsable
+from dialects.sheets.cells import Converted, Date
 
+_MOST_DIGITS = 15
 _MOST_UNPACKED = 256 * 2**20
 
 
@@ -44,8 +47,12 @@ def _cell(shown: Any, typed: Any) -> str | Decimal:
     if value is None:
         # A formula that was never calculated must not pass for an empty cell.
         return str(typed.value) if typed.data_type == "f" and shown.data_type == "n" else ""
+    if isinstance(value, date | time | timedelta):
+        return Date(value)
     if type(value) not in (int, float):
         return unescape(str(value))
+    if abs(value) >= 10**_MOST_DIGITS:
+        return Converted(f"{value:.0f}")
     if value == int(value) and re.fullmatch("0{2,}", shown.number_format or ""):
         return str(int(value)).zfill(len(shown.number_format))
     return Decimal(value if type(value) is int else f"{value:.15g}")

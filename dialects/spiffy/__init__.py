@@ -2,64 +2,42 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from typing import Any
 
 from msgspec.structs import replace
 
-from core.model import Product, Variant, now
+from core.model import Product, now
 from core.rules import Rules
+from dialects import jsontext
 from dialects.access import Allowance, KeyHeader, Usage
-from dialects.dialect import Contents, Dialect
+from dialects.documents import read_document
 from dialects.fields import Wire
-from dialects.format import Loss, Names, Said, Scope, Shape
-from dialects.spiffy import errors, mapping, routes, wire
+from dialects.format import Document, Loss, Names, Scope
+from dialects.slots import taken_out
+from dialects.spiffy import mapping, routes, wire
 from dialects.spiffy.client import SpiffyClient
-
-_ROOTS = {
-    "variation": Shape.VARIANT,
-    "variations": Shape.VARIANTS,
-    "product": Shape.PRODUCT,
-    "products": Shape.PRODUCTS,
-    "variant": Shape.VARIANT,
-    "variants": Shape.VARIANTS,
-}
+from dialects.spiffy.rooted import NAMES, Rooted
+from dialects.spiffy.shopify import ShopifyJson, is_shopifys
+from dialects.textfiles import as_utf8
 
 
-class Spiffy(Dialect):
+class Spiffy(Rooted):
     name = mapping.NAME
     title = "Spiffy"
+    noun = "variation"
     product_wire = wire.Product
     variant_wire = wire.Variation
     mapping = mapping
-    errors = errors
     api = routes.api
     client = SpiffyClient
     key_headers = (KeyHeader("Authorization", "Bearer"), KeyHeader("Authorization", "Basic"))
     rules = Rules(unique_values=True, keeps_last_variant=True)
     allowance = Allowance(requests=500, seconds=300)
-    parent_field = "product_id"
     takes_handles = True
-    may_default_price = True
-    shows_placeholder = True
-    names = Names(
-        product={
-            "name": "title",
-            "description": "body_html",
-            "brand": "vendor",
-            "category": "product_type",
-            "variants": "variations",
-        },
-        variant={
-            "values": ("option1", "option2", "option3"),
-            "amount": "price",
-            "compare_at": "compare_at_price",
-            "stock": ("inventory_quantity", "inventory_management"),
-            "backorder": "inventory_policy",
-            "image": "image_id",
-        },
-    )
+    of_buyers = "wholesale_price|discount|taxable|free_shipping|inventory_policy"
+    names = Names({**NAMES.product, "variants": "variations"}, NAMES.variant)
 
     def rate_headers(self, usage: Usage) -> Mapping[str, str]:
         until = now() + timedelta(seconds=usage.reset + 0.999)
@@ -72,35 +50,23 @@ class Spiffy(Dialect):
         }
         return {"X-Ratelimit": json.dumps(state, separators=(",", ":"))}
 
-    def unwrap(self, payload: Any) -> Contents:
-        if isinstance(payload, dict) and len(payload) == 1:
-            [(root, held)] = payload.items()
-            if (shape := _ROOTS.get(root)) and isinstance(held, dict if shape.single else list):
-                return super().unwrap(held)._replace(shape=shape)
-        return super().unwrap(payload)
+    def resemblance(self, payload: Any) -> tuple[int, int] | None:
+        return None if is_shopifys(self.unwrap(payload)) else super().resemblance(payload)
 
-    def wrap(self, shown: Sequence[Any], shape: Shape) -> object:
-        root = next((root for root in _ROOTS if _ROOTS[root] is shape), "variations")
-        return {root: super().wrap(shown, shape)}
+    def read(self, data: bytes, scope: Scope) -> Document:
+        """Shopify's JSON is read as what it is, or a draft would come out published."""
+        payload = jsontext.parse(as_utf8(data))
+        reader = ShopifyJson() if is_shopifys(self.unwrap(payload)) else self
+        return read_document(reader, payload, scope)
 
-    def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
-        """That stock is tracked does not say that there is none."""
-        if sent.stock is None or said("slots.inventory_quantity"):
-            return sent
-        return replace(sent, stock=seen.stock or 0)
+    def upgraded(self, product: Product) -> Product:
+        taken = (taken_out(variant, self.name, "requires_shipping") for variant in product.variants)
+        return product.with_variants(replace(variant, **old) for variant, old in taken if old)
 
-    def field_value(self, record: Product | Variant, fact: str, value: Any) -> Any:
-        return "continue" if fact == "backorder" else value
-
-    def reading_losses(self, shown: Sequence[Any], product: Product) -> Iterator[Loss]:
-        payloads = shown[0].variations if isinstance(shown[0], wire.Product) else shown
-        for payload, variant in zip(payloads, product.variants, strict=True):
-            if payload.inventory_quantity and variant.stock is None:
-                count, reason = payload.inventory_quantity, "the stock is not tracked"
-                yield Loss(self.describe(variant), "inventory_quantity", "dropped", count, reason)
-            if change := payload.inventory_quantity_adjustment:
-                field, reason = "inventory_quantity_adjustment", "an instruction, not a count"
-                yield Loss(self.describe(variant), field, "dropped", change, reason)
+    def variant_losses(self, payload: wire.Variation, record: str) -> Iterator[Loss]:
+        if change := payload.inventory_quantity_adjustment:
+            field, reason = "inventory_quantity_adjustment", "an instruction, not a count"
+            yield Loss(record, field, "dropped", change, reason, "buyer")
 
     def creation(self, shown: Wire) -> dict[str, Any]:
         record = super().creation(shown)
@@ -109,6 +75,3 @@ class Spiffy(Dialect):
         for variation in record.get("variations", [record]):
             variation.pop("image_id", None)
         return record
-
-    def request(self, record: dict[str, Any], whole: bool) -> object:
-        return {"product" if whole else "variation": record}

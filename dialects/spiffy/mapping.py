@@ -31,8 +31,7 @@ SLOT = Slot(
     wire.Variation,
     (
         *("location_code", "wholesale_price", "discount", "taxable", "instalments"),
-        *("fulfilment_service", "shipping_code", "free_shipping", "requires_shipping"),
-        "ship_separately",
+        *("fulfilment_service", "shipping_code", "free_shipping", "ship_separately"),
     ),
 )
 
@@ -73,6 +72,7 @@ def show_variant(product: model.Product, variant: model.Variant, scope: Scope) -
         option2=options[1] if len(options) > 1 else UNSET,
         option3=options[2] if len(options) > 2 else UNSET,
         image_id=image.id if image else UNSET,
+        requires_shipping=variant.requires_shipping,
         **own,
     )
 
@@ -105,6 +105,8 @@ def read_variant(payload: wire.Variation, scope: Scope) -> model.Variant:
         slots=SLOT.keep(payload, inventory_policy="archive") if archived else SLOT.keep(payload),
         created_at=moment(payload.created_at),
         updated_at=moment(payload.updated_at),
+        uncounted=tracked and quantity is None,
+        requires_shipping=payload.requires_shipping,
     )
 
 

@@ -5,24 +5,26 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import Annotated, Any
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from core.groups import gallery, image_of
 from core.model import MAX_COUNT, Image, Product, Variant, single_price
 from core.money import trimmed
 from core.text import UNNAMED_OPTION, UNNAMED_VALUE, join_tags, pick, split_tags, text_in
-from dialects.format import Names, Scope
+from dialects.format import Loss, LossKind, Names, Scope
+from dialects.sheets import audience, keeping
 from dialects.sheets.columns import Column
 from dialects.sheets.sheet import Sheet
-from dialects.spiffy import mapping, wire
+from dialects.sheets.table import Table
+from dialects.spiffy import inventory, mapping, wire
+from dialects.spiffy.shopify import TRACKER
 
 Words = str | None
 Number = Decimal | None
 Flag = bool | None
 
 
-class Row(Struct):
+class Row(keeping.Row):
     handle: Annotated[Words, Column(("Handle", "URL handle"), "row")] = None
     name: Annotated[Words, Column(("Title",), "product")] = None
     description: Annotated[
@@ -42,7 +44,7 @@ class Row(Struct):
     grams: Annotated[Number, Column(("Variant Grams", "Weight value (grams)"))] = None
     tracker: Annotated[Words, Column(("Variant Inventory Tracker", "Inventory tracker"))] = None
     stock: Annotated[
-        int | None, Column(("Variant Inventory Qty", "Inventory quantity"), signed=True)
+        int | None, Column(("Variant Inventory Qty", "Inventory quantity"), signed=True, quiet=True)
     ] = None
     backorder: Annotated[
         Flag,
@@ -52,7 +54,7 @@ class Row(Struct):
         ),
     ] = None
     fulfilment_service: Annotated[
-        Words, Column(("Variant Fulfillment Service", "Fulfillment service"))
+        Words, Column(("Variant Fulfillment Service", "Fulfillment service"), quiet=True)
     ] = None
     price: Annotated[Number, Column(("Variant Price", "Price"), money=True)] = None
     compare_at: Annotated[
@@ -65,6 +67,11 @@ class Row(Struct):
     barcode: Annotated[Words, Column(("Variant Barcode", "Barcode"), code=True)] = None
     images: Annotated[Words, Column(("Image Src", "Product image URL"), "row")] = None
     image_position: Annotated[int | None, Column(("Image Position",), "row")] = None
+    alt: Annotated[Words, Column(("Image Alt Text",), "row", optional=True)] = None
+    seo_title: Annotated[Words, Column(("SEO Title",), "product", optional=True)] = None
+    seo_description: Annotated[Words, Column(("SEO Description",), "product", optional=True)] = None
+    gender: Annotated[Words, Column(("Google Shopping / Gender",), optional=True)] = None
+    age_group: Annotated[Words, Column(("Google Shopping / Age Group",), optional=True)] = None
     mpn: Annotated[
         Words,
         Column(
@@ -73,11 +80,11 @@ class Row(Struct):
     ] = None
     image: Annotated[Words, Column(("Variant Image", "Variant image URL"))] = None
     cost: Annotated[Number, Column(("Cost per item",), money=True)] = None
-    status: Annotated[Words, Column(("Status",), "product")] = None
+    status: Annotated[Words, Column(("Status",), "product", quiet=True)] = None
 
 
-_IN_THE_SLOT = ("fulfilment_service", "requires_shipping", "taxable")
-_TRACKER = "shopify"
+_IN_THE_SLOT = ("fulfilment_service", "taxable")
+_TRACKER_APP = "Variant Inventory Tracker"
 
 
 class ShopifySheet(Sheet[Row]):
@@ -85,86 +92,135 @@ class ShopifySheet(Sheet[Row]):
     title = "Shopify's CSV"
     row = Row
     may_default_price = True
+    gates = {"published": (True, False), "status": ("active", "draft")}
     usual = {
         "Gift Card": ("false",),
         "Variant Weight Unit": ("g",),
         "Weight unit for display": ("g",),
+        **dict.fromkeys(inventory.HEADERS, ()),
     }
+    telling = r"(url)?handle|bodyhtml|variant\w+|option\d\w+|inventory\w+|compareatprice"
+    of_product = r"product\.metafields|^(product category|gift card|included /|google shopping /)"
+    of_buyers = r"(?i:(compare.at )?price /.*|included /.*|gift card)"
     names = Names(
         product={"active": ("published", "status"), "options": "option1"},
-        variant={"values": "value1", "amount": "price"},
+        variant={
+            "values": "value1",
+            "amount": "price",
+            "stock": ("stock", "tracker"),
+            f"slots.{_TRACKER_APP}": "tracker",
+        },
     )
 
+    def converted(self, read: Table) -> tuple[Table, list[Loss]]:
+        return inventory.as_product_sheet(read)
+
+    def tidied(self, rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
+        """The first row's gender and age group hold for the later ones that have none."""
+        variants = {*map(id, self.variant_rows(rows))}
+        for row in rows:
+            changes: dict[str, Any] = {
+                name: None for name in ("compare_at", "grams") if getattr(row, name) == 0
+            }
+            if row.tracker == "" and row.stock is not None:
+                changes["stock"] = None
+            if row.tags:
+                changes["tags"] = join_tags(split_tags(row.tags))
+            for name in audience.ATTRIBUTES if id(row) in variants else ():
+                if cell := getattr(row, name) or getattr(rows[0], name):
+                    changes[name] = audience.meaning(name, cell)
+            yield changes
+
+    def reading_losses(self, row: Row) -> Iterator[tuple[str, LossKind, Any, str]]:
+        if row.tracker == "" and row.stock:
+            yield "stock", "dropped", row.stock, "the stock is not tracked"
+        yield from audience.unknown_words(row)
+
     def rows_of(self, product: Product, scope: Scope) -> list[Row]:
-        rows = [_row(product, variant) for variant in product.variants] or [Row()]
+        rows = [self._row(product, variant) for variant in product.variants] or [Row()]
         rows[0] = replace(
             rows[0],
             description=pick(product.description, scope.language),
+            seo_title=pick(product.seo_title, scope.language),
+            seo_description=pick(product.seo_description, scope.language),
             brand=product.brand,
             category=product.category,
             tags=join_tags(product.tags),
-            published=product.active,
-            status="active" if product.active else "draft",
             option1=UNNAMED_OPTION,
         )
+
+        def pictured(row: Row, image: Image, place: int) -> Row:
+            alt, kept = pick(image.alt, scope.language), image.slots.get(self.name, {})
+            return replace(row, images=image.src, image_position=place, alt=alt, kept=kept)
+
         return [
-            replace(row or Row(), images=image.src, image_position=place) if image else row
+            pictured(row or Row(), image, place) if image else row
             for place, (row, image) in enumerate(zip_longest(rows, gallery(product)), 1)
         ]
 
     def product_of(self, head: Row, rows: Sequence[Row], scope: Scope) -> Product:
-        in_order = sorted(rows, key=lambda row: row.image_position or MAX_COUNT)
-        sources = dict.fromkeys(row.images for row in in_order if row.images)
+        images: dict[str, Image] = {}
+        taken = {*map(id, [rows[0], *self.variant_rows(rows)])}
+        for row in sorted(rows, key=lambda row: row.image_position or MAX_COUNT):
+            if row.images and row.images not in images:
+                image = Image(src=row.images, alt=text_in(scope.language, row.alt))
+                kept = {} if id(row) in taken else row.kept
+                images[row.images] = keeping.with_kept(image, self.name, kept)
         return Product(
             description=text_in(scope.language, head.description) or None,
-            active=head.published is not False and (head.status or "active").lower() == "active",
+            seo_title=text_in(scope.language, head.seo_title),
+            seo_description=text_in(scope.language, head.seo_description),
             brand=head.brand or None,
             category=head.category or None,
             tags=split_tags(head.tags),
-            images=tuple(Image(src=source) for source in sources),
+            images=tuple(images.values()),
         )
 
     def variant_of(self, row: Row, scope: Scope) -> Variant:
         own = {
             name: value for name in _IN_THE_SLOT if (value := getattr(row, name)) not in (None, "")
         }
-        return Variant(
+        uncounted = bool(row.tracker) and row.stock is None
+        variant = Variant(
             prices=single_price(scope.currency, row.price, row.compare_at or None),
             cost=row.cost,
-            stock=None if row.tracker == "" else row.stock,
+            stock=0 if uncounted else None if row.tracker == "" else row.stock,
+            uncounted=uncounted,
             backorder=bool(row.backorder),
             sku=row.sku or None,
             barcode=row.barcode or None,
             mpn=row.mpn or None,
             grams=row.grams or None,
             image=Image(src=row.image) if row.image else None,
+            requires_shipping=row.requires_shipping is not False,
+            gender=row.gender or None,
+            age_group=row.age_group or None,
             slots=mapping.SLOT.keep(wire.Variation(**own)),
         )
+        is_app = row.tracker and row.tracker.lower() != TRACKER
+        return keeping.with_kept(variant, self.name, {_TRACKER_APP: row.tracker} if is_app else {})
 
-    def reading_losses(self, row: Row) -> Iterator[tuple[str, Any, Any, str]]:
-        if row.tracker == "" and row.stock:
-            yield "stock", "dropped", row.stock, "the stock is not tracked"
-        if row.tracker and row.stock is None:
-            yield "stock", "assumed", None, "no count is given, so new variants are not tracked"
-
-
-def _row(product: Product, variant: Variant) -> Row:
-    own, image = wire.Variation(**mapping.SLOT.show(variant.slots)), image_of(product, variant)
-    return Row(
-        value1=UNNAMED_VALUE,
-        sku=variant.sku,
-        grams=variant.grams and trimmed(variant.grams),
-        tracker="" if variant.stock is None else _TRACKER,
-        stock=variant.stock,
-        backorder=variant.backorder,
-        price=_money(variant.price.amount),
-        compare_at=_money(variant.price.compare_at),
-        barcode=variant.barcode,
-        mpn=variant.mpn,
-        image=image.src if image else None,
-        cost=_money(variant.cost),
-        **{name: getattr(own, name) for name in _IN_THE_SLOT},
-    )
+    def _row(self, product: Product, variant: Variant) -> Row:
+        own, image = wire.Variation(**mapping.SLOT.show(variant.slots)), image_of(product, variant)
+        tracker = variant.slots.get(self.name, {}).get(_TRACKER_APP) or TRACKER
+        return Row(
+            value1=UNNAMED_VALUE,
+            sku=variant.sku,
+            grams=variant.grams and trimmed(variant.grams),
+            tracker="" if variant.stock is None else tracker,
+            stock=None if variant.uncounted else variant.stock,
+            backorder=variant.backorder,
+            price=_money(variant.price.amount),
+            compare_at=_money(variant.price.compare_at),
+            barcode=variant.barcode,
+            mpn=variant.mpn,
+            image=image.src if image else None,
+            cost=_money(variant.cost),
+            requires_shipping=variant.requires_shipping,
+            gender=variant.gender,
+            age_group=variant.age_group,
+            **{name: getattr(own, name) for name in _IN_THE_SLOT},
+        )
 
 
 def _money(amount: Decimal | None) -> Decimal | None:

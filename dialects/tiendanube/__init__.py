@@ -14,7 +14,7 @@ from dialects.dialect import Dialect
 from dialects.fields import Wire
 from dialects.format import Names, Said, Scope
 from dialects.http import Request
-from dialects.tiendanube import errors, mapping, routes, wire
+from dialects.tiendanube import errors, mapping, routes, upgrading, wire
 from dialects.tiendanube.client import TiendanubeClient
 
 
@@ -38,7 +38,7 @@ class Tiendanube(Dialect):
     parent_field = "product_id"
     multilingual = True
     names = Names(
-        product={"active": "published", "options": "attributes"},
+        product={"active": "published", "options": "attributes", "alt": "images.*.alt"},
         variant={
             "amount": ("price", "promotional_price"),
             "compare_at": ("price", "promotional_price"),
@@ -47,8 +47,12 @@ class Tiendanube(Dialect):
             "length": "depth",
             "image": "image_id",
             "levels": "inventory_levels",
+            "stock": ("stock", "stock_management"),
         },
+        shared=("requires_shipping",),
     )
+    remarks = {"compare_at": "Tiendanube shows one only above a price that is not 0"}
+    of_buyers = "free_shipping|promotional_price"
 
     def base_path(self, options: Options) -> str:
         return f"/v1/{options.store_id or 1}"
@@ -74,6 +78,9 @@ class Tiendanube(Dialect):
 
     def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
         return mapping.with_both_prices(scope, said, seen, sent)
+
+    def upgraded(self, product: Product) -> Product:
+        return upgrading.upgraded(product)
 
     def field_name(self, record: Product | Variant, fact: str) -> str:
         if fact == "amount" and isinstance(record, Variant) and record.price.compare_at is not None:

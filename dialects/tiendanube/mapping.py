@@ -19,16 +19,16 @@ LOCATION = "01GATEWAY00000000000000000"
 PRODUCT_SLOT = Slot(
     NAME,
     wire.Product,
-    ("free_shipping", "requires_shipping", "canonical_url", "video_url", "categories"),
+    ("free_shipping", "canonical_url", "video_url", "categories"),
 )
 _IMAGE_SLOT = Slot(
     NAME, wire.Image, ("alt", "height", "width", "thumbnails_generated", "created_at", "updated_at")
 )
+_LISTED = "_alt_in_a_list"
 _ZERO = Decimal(0)
 
 
 def show_variant(product: model.Product, variant: model.Variant, scope: Scope) -> wire.Variant:
-    slot = variant.slots.get(NAME, {})
     price, promotional = shown_prices(variant)
     image = image_of(product, variant)
     unset = _ZERO if scope.follow == "live" else None
@@ -53,8 +53,8 @@ def show_variant(product: model.Product, variant: model.Variant, scope: Scope) -
         values=values,
         barcode=variant.barcode,
         mpn=variant.mpn,
-        age_group=slot.get("age_group"),
-        gender=slot.get("gender"),
+        age_group=variant.age_group,
+        gender=variant.gender,
         created_at=_stamp(variant.created_at),
         updated_at=_stamp(variant.updated_at),
         cost=_cents(variant.cost),
@@ -68,10 +68,7 @@ def show_variant(product: model.Product, variant: model.Variant, scope: Scope) -
 
 def read_variant(payload: wire.Variant, scope: Scope) -> model.Variant:
     prices, slot = read_prices(payload.price, payload.promotional_price, scope)
-    if payload.age_group:
-        slot["age_group"] = payload.age_group
-    if payload.gender:
-        slot["gender"] = payload.gender
+    uncounted = payload.stock_management and payload.stock is None
     return model.Variant(
         id=payload.id or provisional_id(),
         values=tuple([spoken(value, scope.language) for value in payload.values]),
@@ -79,7 +76,7 @@ def read_variant(payload: wire.Variant, scope: Scope) -> model.Variant:
         active=payload.visible,
         prices=prices,
         cost=payload.cost,
-        stock=payload.stock,
+        stock=0 if uncounted else payload.stock,
         sku=payload.sku or None,
         barcode=payload.barcode or None,
         mpn=payload.mpn or None,
@@ -92,6 +89,9 @@ def read_variant(payload: wire.Variant, scope: Scope) -> model.Variant:
         created_at=moment(payload.created_at),
         updated_at=moment(payload.updated_at),
         levels=_read_levels(payload),
+        uncounted=uncounted,
+        gender=payload.gender or None,
+        age_group=payload.age_group or None,
     )
 
 
@@ -117,9 +117,10 @@ def shown_prices(variant: model.Variant) -> tuple[Decimal | None, Decimal | None
     if amount is None:
         waiting = variant.slots.get(NAME, {}).get("promotional_price")
         return None, waiting and rounded(Decimal(waiting), 2)
-    if crossed_out is not None and (
+    is_promoted = crossed_out is not None and (
         crossed_out > amount or "_promoted" in variant.slots.get(NAME, ())
-    ):
+    )
+    if is_promoted and crossed_out is not None and rounded(amount, 2):
         return rounded(crossed_out, 2), rounded(amount, 2)
     return rounded(amount, 2), None
 
@@ -127,7 +128,8 @@ def shown_prices(variant: model.Variant) -> tuple[Decimal | None, Decimal | None
 def read_prices(
     price: Decimal | None, promotional: Decimal | None, scope: Scope
 ) -> tuple[tuple[model.Price, ...], dict[str, object]]:
-    """The prices, and what the slot must hold to show this pair again."""
+    """The prices, and what the slot must hold to show this pair again. A promotion at 0 is none."""
+    promotional = promotional or None
     if price is None:
         return (), {} if promotional is None else {"promotional_price": str(promotional)}
     if promotional is None:
@@ -160,19 +162,15 @@ def show_product(product: model.Product, scope: Scope) -> wire.Product:
         handle=dict.fromkeys(languages, product.handle) | handles,
         attributes=option_names(product.options, languages[0]),
         published=product.active,
-        seo_title=PRODUCT_SLOT.get(product.slots, "seo_title") or blank,
-        seo_description=PRODUCT_SLOT.get(product.slots, "seo_description") or blank,
+        requires_shipping=requires_shipping(product),
+        seo_title=product.seo_title or blank,
+        seo_description=product.seo_description or blank,
         brand=product.brand,
         created_at=_stamp(product.created_at),
         updated_at=_stamp(product.updated_at),
         variants=[show_variant(product, variant, scope) for variant in product.variants],
         tags=join_tags(product.tags),
-        images=[
-            wire.Image(
-                image.id, product.id, image.src or "", position, **_IMAGE_SLOT.show(image.slots)
-            )
-            for position, image in enumerate(gallery(product), 1)
-        ],
+        images=[show_image(product, image, n) for n, image in enumerate(gallery(product), 1)],
         **PRODUCT_SLOT.show(product.slots),
     )
 
@@ -183,6 +181,9 @@ def read_product(payload: wire.Product, scope: Scope) -> model.Product:
 
     handles = said(payload.handle)
     handle = pick(handles, scope.language)
+    variants = tuple([read_variant(variant, scope) for variant in payload.variants])
+    if not payload.requires_shipping:
+        variants = tuple(replace(variant, requires_shipping=False) for variant in variants)
     return model.Product(
         id=payload.id or provisional_id(),
         name=said(payload.name),
@@ -191,22 +192,38 @@ def read_product(payload: wire.Product, scope: Scope) -> model.Product:
         active=payload.published,
         brand=payload.brand or None,
         tags=split_tags(payload.tags),
-        images=tuple(
-            model.Image(image.id or provisional_id(), image.src, _IMAGE_SLOT.keep(image))
-            for image in payload.images
-            if image.src
-        ),
+        images=tuple(read_image(image, scope.language) for image in payload.images if image.src),
         options=tuple(model.Option(said(name)) for name in payload.attributes),
-        variants=tuple([read_variant(variant, scope) for variant in payload.variants]),
+        variants=variants,
         slots=PRODUCT_SLOT.keep(
             payload,
-            seo_title=said(payload.seo_title),
-            seo_description=said(payload.seo_description),
             handle={language: other for language, other in handles.items() if other != handle},
         ),
         created_at=moment(payload.created_at),
         updated_at=moment(payload.updated_at),
+        seo_title=said(payload.seo_title),
+        seo_description=said(payload.seo_description),
     )
+
+
+def requires_shipping(product: model.Product) -> bool:
+    return not product.variants or any(variant.requires_shipping for variant in product.variants)
+
+
+def show_image(product: model.Product, image: model.Image, position: int) -> wire.Image:
+    alt = [*image.alt.values()] if _IMAGE_SLOT.get(image.slots, _LISTED) else image.alt
+    own = {"alt": alt or []} | _IMAGE_SLOT.show(image.slots)
+    return wire.Image(image.id, product.id, image.src or "", position, **own)
+
+
+def read_image(payload: wire.Image, language: str) -> model.Image:
+    """An alt text comes by language, or in a list. Anything else there stays in the slot."""
+    alt, listed = payload.alt, isinstance(payload.alt, list) and len(payload.alt) == 1
+    texts = {language: alt[0]} if isinstance(alt, list) and listed else alt
+    if isinstance(texts, dict) and all(isinstance(words, str) for words in texts.values()):
+        slots = _IMAGE_SLOT.keep(replace(payload, alt=[]), **{_LISTED: listed})
+        return model.Image(payload.id or provisional_id(), payload.src, slots, texts)
+    return model.Image(payload.id or provisional_id(), payload.src, _IMAGE_SLOT.keep(payload))
 
 
 def _cents(number: Decimal | None, unset: Decimal | None = None) -> Decimal | None:

@@ -53,8 +53,8 @@ async def create_product(call: Call) -> Reply:
         if sent.attributes and not variant.values:
             raise Described(EMPTY_VALUES)
         writes.check_values(variant.values, len(sent.attributes))
-    product = mapping.read_product(sent, call.scope)
-    return await _save(call, replace(product, variants=product.variants or (Variant(),)), None)
+    sent = replace(sent, variants=sent.variants or [wire.Variant()])
+    return await _save(call, mapping.read_product(sent, call.scope), None)
 
 
 @api.patch(

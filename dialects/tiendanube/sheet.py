@@ -1,17 +1,18 @@
 """The CSV of Tiendanube's admin, with Spanish or Portuguese headers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, Any
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from core.model import Product, Variant
-from core.text import pick, text_in
-from dialects.format import Names, Said, Scope
+from core.text import join_tags, pick, split_tags, text_in
+from dialects.format import LossKind, Names, Said, Scope
+from dialects.sheets import audience, keeping
 from dialects.sheets.columns import Column
 from dialects.sheets.sheet import Sheet
+from dialects.sheets.table import header_key
 from dialects.tiendanube import mapping, wire
 
 Words = str | None
@@ -19,7 +20,7 @@ Number = Decimal | None
 Flag = bool | None
 
 
-class Row(Struct):
+class Row(keeping.Row):
     handle: Annotated[Words, Column(("Identificador de URL", "Identificador URL"), "row")] = None
     name: Annotated[Words, Column(("Nombre", "Nome"), "product")] = None
     category: Annotated[Words, Column(("Categorías", "Categorias"), "product")] = None
@@ -37,10 +38,24 @@ class Row(Struct):
     height: Annotated[Number, Column(("Alto (cm)", "Altura (cm)"))] = None
     width: Annotated[Number, Column(("Ancho (cm)", "Largura (cm)"))] = None
     depth: Annotated[Number, Column(("Profundidad (cm)", "Comprimento (cm)"))] = None
-    stock: Annotated[int | None, Column(("Stock", "Estoque"), signed=True)] = None
+    stock: Annotated[
+        int | None, Column(("Stock", "Estoque"), signed=True, nothing=("-", "ND", "N/D", "∞"))
+    ] = None
     sku: Annotated[Words, Column(("SKU",), code=True)] = None
     barcode: Annotated[Words, Column(("Código de barras",), code=True)] = None
-    published: Annotated[Flag, Column(("Mostrar en tienda", "Exibir na loja"), "product")] = None
+    published: Annotated[
+        Flag,
+        Column(
+            ("Mostrar en tienda", "Exibir na loja"),
+            "product",
+            also=(
+                "Mostrar en mi tienda en línea",
+                "Mostrar en mi tienda online",
+                "Mostrar en la tienda",
+                "Exibir na minha loja",
+            ),
+        ),
+    ] = None
     free_shipping: Annotated[Flag, Column(("Envío sin cargo", "Frete gratis"), "product")] = None
     description: Annotated[
         Words, Column(("Descripción", "Descrição"), "product", verbatim=True)
@@ -61,15 +76,31 @@ class Row(Struct):
             code=True,
         ),
     ] = None
+    gender: Annotated[Words, Column(("Sexo",), optional=True)] = None
+    age_group: Annotated[Words, Column(("Rango de edad", "Faixa etária"), optional=True)] = None
     cost: Annotated[Number, Column(("Costo", "Custo"), money=True)] = None
+    visibility: Annotated[
+        Words, Column(("Visibilidad", "Visibilidade"), "product", quiet=True, optional=True)
+    ] = None
 
 
 _OF_VARIANT = (
     *("price", "promotional_price", "weight", "height", "width", "depth", "stock"),
-    *("sku", "barcode", "mpn", "cost"),
+    *("sku", "barcode", "mpn", "cost", "gender", "age_group"),
 )
+_ZERO_IS_NONE = ("promotional_price", "cost")
+_AUDIENCE = {
+    "female": ("Femenino", "Feminino"),
+    "male": ("Masculino", "Masculino"),
+    "unisex": ("Unisex", "Unissex"),
+    "newborn": ("0 a 3 meses",) * 2,
+    "infant": ("3 a 12 meses",) * 2,
+    "toddler": ("1 a 5 años", "1 a 5 anos"),
+    "kids": ("5 a 13 años", "5 a 13 anos"),
+    "adult": ("Adulto",) * 2,
+}
 _TEXTS = ("description", "seo_title", "seo_description")
-_PLAIN = ("published", "free_shipping", "requires_shipping", "tags", "brand")
+_PLAIN = ("free_shipping", "requires_shipping", "tags", "brand")
 
 
 class TiendanubeSheet(Sheet[Row]):
@@ -80,13 +111,11 @@ class TiendanubeSheet(Sheet[Row]):
     row = Row
     delimiter = ";"
     encoding = "utf-8-sig"
-    usual = {
-        "Visibilidad": ("visible",),
-        "Visibilidade": ("visivel",),
-        **dict.fromkeys(("Sexo", "Rango de edad", "Faixa etária"), ()),
-    }
+    gates = {"published": (True, False), "visibility": ("", "")}
+    telling = r"identificador\w+|\w+depropiedad\d|\w+davariacao\d|mostraren\w+|exibirna\w+"
+    remarks = {"compare_at": "Tiendanube shows one only above a price that is not 0"}
     names = Names(
-        product={"active": "published", "options": "option1"},
+        product={"active": ("published", "visibility"), "options": "option1"},
         variant={
             "values": "value1",
             "amount": ("price", "promotional_price"),
@@ -94,10 +123,39 @@ class TiendanubeSheet(Sheet[Row]):
             "grams": "weight",
             "length": "depth",
         },
+        shared=("requires_shipping",),
     )
 
-    def edition(self, scope: Scope) -> tuple[int, tuple[str, str]]:
-        return (1, ("NÃO", "SIM")) if scope.language.startswith("pt") else (0, ("NO", "SI"))
+    def edition(self, scope: Scope, as_read: int = 0) -> tuple[int, tuple[str, str]]:
+        """By the language, if that is Spanish or Portuguese, and else as the sheet was read."""
+        is_portuguese = {"es": False, "pt": True}.get(scope.language[:2], as_read == 1)
+        return (1, ("NÃO", "SIM")) if is_portuguese else (0, ("NO", "SI"))
+
+    def spelled(self, attribute: str, text: str, edition: int) -> str:
+        return (
+            _AUDIENCE[text][edition]
+            if attribute in audience.ATTRIBUTES and text in _AUDIENCE
+            else text
+        )
+
+    def open_words(self, gate: str) -> set[str]:
+        return {"", "visible", "visivel"} if gate == "visibility" else super().open_words(gate)
+
+    def tidied(self, rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
+        """The admin's files have 0.00 for unset, and a promotion must not make a thing free."""
+        for row in rows:
+            changes: dict[str, Any] = {
+                name: None for name in _ZERO_IS_NONE if getattr(row, name) == 0
+            }
+            if row.tags:
+                changes["tags"] = join_tags(split_tags(row.tags))
+            if row.visibility and header_key(row.visibility) in self.open_words("visibility"):
+                changes["visibility"] = ""
+            words = ((name, getattr(row, name)) for name in audience.ATTRIBUTES)
+            yield changes | {name: audience.meaning(name, cell) for name, cell in words if cell}
+
+    def reading_losses(self, row: Row) -> Iterator[tuple[str, LossKind, Any, str]]:
+        return audience.unknown_words(row)
 
     def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
         return mapping.with_both_prices(scope, said, seen, sent)
@@ -107,7 +165,7 @@ class TiendanubeSheet(Sheet[Row]):
 
     def rows_of(self, product: Product, scope: Scope) -> list[Row]:
         shown = mapping.show_product(product, scope)
-        rows = [_nothing_for_zero(Row(**_taken(each, _OF_VARIANT))) for each in shown.variants]
+        rows = [Row(**_of_variant(each)) for each in shown.variants]
         texts = {name: pick(text, scope.language) for name, text in _taken(shown, _TEXTS).items()}
         first, *rest = rows or [Row()]
         return [replace(first, category=product.category, **texts, **_taken(shown, _PLAIN)), *rest]
@@ -120,14 +178,14 @@ class TiendanubeSheet(Sheet[Row]):
         return replace(mapping.read_product(payload, scope), category=head.category or None)
 
     def variant_of(self, row: Row, scope: Scope) -> Variant:
-        payload = wire.Variant(**_taken(_nothing_for_zero(row), _OF_VARIANT))
-        return mapping.read_variant(payload, scope)
+        variant = mapping.read_variant(wire.Variant(**_of_variant(row)), scope)
+        return replace(variant, requires_shipping=row.requires_shipping is not False)
 
 
 def _taken(record: object, names: Sequence[str]) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(record, name)) is not None}
 
 
-def _nothing_for_zero(row: Row) -> Row:
-    """The admin's files have 0.00 for unset, and a promotion must not make a thing free."""
-    return replace(row, promotional_price=row.promotional_price or None, cost=row.cost or None)
+def _of_variant(record: Row | wire.Variant) -> dict[str, Any]:
+    taken = _taken(record, _OF_VARIANT)
+    return {name: value for name, value in taken.items() if value or name not in _ZERO_IS_NONE}

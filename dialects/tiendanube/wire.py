@@ -3,8 +3,8 @@ from typing import Annotated, Any
 
 from msgspec import UNSET, UnsetType
 
-from core.model import Text
-from dialects.fields import COMPUTED, LOCAL, REQUIRED, SERVER, Many, Wire
+from core.model import AGE_GROUPS, GENDERS, Text
+from dialects.fields import COMPUTED, LOCAL, REQUIRED, SERVER, Live, Many, Wire
 from dialects.kinds import (
     MAX_MEASURE,
     Choice,
@@ -65,7 +65,6 @@ Measure = Annotated[Decimal | None, Number(max=MAX_MEASURE)]
 Code = Annotated[str | None, String(max=255)]
 Stamp = Annotated[str | None, Timestamp(), SERVER]
 Words = Annotated[Text | None, Translated()]
-AgeGroup = Choice("newborn", "infant", "toddler", "kids", "adult", "")
 
 
 class InventoryLevel(Wire):
@@ -83,7 +82,7 @@ class Variant(Wire):
     price: Money = None
     compare_at_price: Annotated[Money, COMPUTED] = None
     promotional_price: Money = None
-    stock_management: Annotated[bool, COMPUTED] = False
+    stock_management: Annotated[bool, SERVER] = False
     stock: int | None = None
     weight: Measure = None
     width: Measure = None
@@ -93,8 +92,8 @@ class Variant(Wire):
     values: Annotated[list[Text], Many(Translated())] = []
     barcode: Code = None
     mpn: Code = None
-    age_group: Annotated[str | None, AgeGroup] = None
-    gender: Annotated[str | None, Choice("female", "male", "unisex", "")] = None
+    age_group: Annotated[str | None, Choice(*AGE_GROUPS, "")] = None
+    gender: Annotated[str | None, Choice(*GENDERS, "")] = None
     created_at: Stamp = None
     updated_at: Stamp = None
     cost: Money = None
@@ -143,8 +142,8 @@ class Product(Wire):
     requires_shipping: bool = True
     canonical_url: Annotated[str | None, SERVER] = None
     video_url: str | None = None
-    seo_title: Words = None
-    seo_description: Words = None
+    seo_title: Annotated[Words, Live(Translated(max=70))] = None
+    seo_description: Annotated[Words, Live(Translated(max=320))] = None
     brand: str | None = None
     created_at: Stamp = None
     updated_at: Stamp = None
@@ -152,6 +151,16 @@ class Product(Wire):
     tags: str | None = None
     images: list[Image] = []
     categories: Annotated[list[dict[str, Any]], Many(Category()), LOCAL] = []
+
+    @classmethod
+    def prepare(cls, raw: dict[str, Any]) -> dict[str, Any]:
+        """`visibility` is a newer spelling of `published`. Either one hides the product."""
+        if not (visibility := raw.get("visibility")):
+            return raw
+        rest = {key: value for key, value in raw.items() if key != "visibility"}
+        return (
+            {"published": True} | rest if visibility == "visible" else rest | {"published": False}
+        )
 
 
 class StockChange(Wire):

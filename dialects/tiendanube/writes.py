@@ -10,9 +10,8 @@ from core.model import Product, Text, Variant
 from core.rules import main_language
 from core.text import labels
 from dialects.call import Call
-from dialects.decoding import RequestDecoder
 from dialects.kinds import UNSAID_LANGUAGE, Refused, spoken
-from dialects.tiendanube import wire
+from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.errors import BAD_INPUT, EMPTY_VALUES, Described
 
 
@@ -27,7 +26,7 @@ def written(
     call: Call, product: Product, entries: Sequence[tuple[Variant | None, Any]]
 ) -> list[Variant]:
     """Each variant as its part of the request leaves it; None stands for a new one."""
-    decoder = RequestDecoder()
+    decoder = call.decoder()
     shown = [call.show(product, variant) if variant else None for variant, _ in entries]
     sent = [
         decoder.record(wire.Variant, raw, base)
@@ -40,9 +39,11 @@ def written(
         if before is None or before.values != after.values:
             check_values(after.values, len(product.options))
         if variant and before:
+            after = replace(after, stock_management=after.stock is not None)
             results.append(call.merged_variant(variant, before, after))
         else:
-            results.append(call.new_variant(product, after))
+            ships = mapping.requires_shipping(product)
+            results.append(replace(call.new_variant(product, after), requires_shipping=ships))
     return results
 
 

@@ -40,6 +40,7 @@ class Webround(Dialect):
     has_currency = True
     lists_prices = True
     nests_variants = True
+    of_buyers = r"quantityTable|maxOrderQuantity|\w+FreeShipping"
     names = Names(
         product={"images": "assets", "groups": "variants", "product_id": "productId"},
         variant={

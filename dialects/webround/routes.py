@@ -47,7 +47,7 @@ async def get_product(call: Call) -> Reply:
 async def update_product(call: Call) -> Reply:
     product = await call.product()
     tree = writes.tree_of(call, product)
-    sent = call.decode(wire.Product, _record(call), tree)
+    sent = call.decode(wire.Product, writes.counted(_record(call), product), tree)
     if not sent.variants:
         raise Invalid([Problem(("variants",), "too_few", 1)])
     sent = replace(sent, variants=[mapping.own_parts(group, tree) for group in sent.variants])
@@ -83,7 +83,8 @@ async def get_variant(call: Call) -> Reply:
 async def update_variant(call: Call) -> Reply:
     product, _, index = await _group(call)
     tree = writes.tree_of(call, product)
-    group = call.decode(wire.Variant, _record(call), tree.variants[index])
+    raw = writes.counted(_record(call), product)
+    group = call.decode(wire.Variant, raw, tree.variants[index])
     saved = await writes.save(call, product, tree, writes.with_group(tree, group))
     return call.reply(
         next(each for each in call.show_product(saved).variants if each.id == group.id)
@@ -127,7 +128,7 @@ async def get_sku(call: Call) -> Reply:
 async def update_sku(call: Call) -> Reply:
     product, variant = await call.variant()
     shown = call.show(product, variant)
-    sent = call.decode(wire.Sku, _record(call), shown)
+    sent = call.decode(wire.Sku, writes.counted(_record(call), product, shown.id), shown)
     if (sent.options, sent.is_favourite) == (shown.options, shown.is_favourite):
         return call.reply(
             await call.save_variant(product, call.merged_variant(variant, shown, sent))

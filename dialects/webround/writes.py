@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
@@ -51,6 +51,22 @@ async def save(
     )
     await _check_slugs(call, edited)
     return await call.save(edited)
+
+
+def counted(raw: Any, product: Product, sku_id: str | None = None) -> Any:
+    """A quantity for an untracked SKU ends its backorders, which only stood for "no limit"."""
+    untracked = {ids.IDS.of("variant", v) for v in product.variants if v.stock is None}
+
+    def within(node: Any, own_id: object = None) -> Any:
+        if isinstance(node, list):
+            return list(map(within, node))
+        if not isinstance(node, dict):
+            return node
+        if "quantity" in node and str(own_id or node.get("id")) in untracked:
+            return {"allowBackorder": False} | node
+        return node | {key: within(node[key]) for key in ("variants", "skus") if key in node}
+
+    return within(raw, sku_id) if untracked else raw
 
 
 def check_selection(call: Call, product: Product, tree: wire.Product, sku: wire.Sku) -> None:

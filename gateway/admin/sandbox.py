@@ -37,15 +37,21 @@ async def reset(state: State, request: Request) -> Response:
 async def load(state: State, request: Request) -> Response:
     catalog, asked = catalog_of(state, request), parameters(request, Reading)
     given = Input(io.BytesIO(await body_of(request)), asked.source)
-    settings = check_settings(
-        Assumptions(asked.language, asked.currency).settings(catalog.settings)
-    )
-    scope = given.format.scope(settings, "docs", asked.decimal_mark)
+    assumed = Assumptions(asked.language, asked.currency, "docs", asked.decimal_mark, asked.fit)
+    check_settings(assumed.settings(catalog.settings))
+    scope = assumed.reading(given.format, catalog.settings)
     documents = list(given.documents(scope))
     done = await catalog.write(
         lambda transaction: Importer(transaction, given.format, scope).run(documents)
     )
-    return reply({**done.products, "variants": done.variants, "losses": done.losses})
+    return reply(
+        {
+            **done.products,
+            "variants": done.variants,
+            "variants_created": done.variants_created,
+            "losses": done.losses,
+        }
+    )
 
 
 async def journal(state: State, request: Request) -> Response:

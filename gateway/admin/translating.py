@@ -26,6 +26,7 @@ class Reading(Struct, kw_only=True, forbid_unknown_fields=True):
     language: str | None = None
     currency: str | None = None
     decimal_mark: Literal[".", ","] | None = None
+    fit: bool = False
 
 
 class _Translating(Reading, kw_only=True):

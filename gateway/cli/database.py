@@ -11,6 +11,7 @@ from core.catalog import Operation, Store, all_products, explained_outages
 from core.errors import NotFound
 from core.model import Product, Settings
 from core.storage.engines import StorageError
+from dialects.registry import upgraded
 from gateway.cli.common import config_option, configured, database_option, option, options
 from gateway.config import DEFAULT_CATALOG, check_catalog_name
 
@@ -52,7 +53,7 @@ class Place:
 
     @contextmanager
     def opened(self, must_exist: bool = False) -> Iterator[OpenCatalog]:
-        store = Store(self._config.database)
+        store = Store(self._config.database, upgrade=upgraded)
         if must_exist and store.engine.path and not store.engine.path.exists():
             raise StorageError(f"there is no database at {store.engine.label}")
         with asyncio.Runner() as runner, explained_outages(store):

@@ -28,6 +28,9 @@ loss_options = options(
     option("--strict", is_flag=True, help="Write nothing if anything is lost or overwritten."),
 )
 dry_run_option = option("--dry-run", is_flag=True, help="Print what would change; write nothing.")
+fit_option = option(
+    "--fit", is_flag=True, help="Make it acceptable to the target, and report each change."
+)
 text_options = options(
     option("--language", metavar="CODE", help="The language of text that names none, such as es."),
     option(
@@ -58,7 +61,7 @@ target_options = options(
 
 @click.command()
 @click.argument("file", type=click.File("rb"), default="-")
-@options(source_option, target_options, loss_options, text_options, mark_option)
+@options(source_option, target_options, loss_options, text_options, mark_option, fit_option)
 @option(
     "--onto",
     type=click.File("rb"),
@@ -91,12 +94,14 @@ def translate(
 @click.command("import")
 @click.argument("file", type=click.File("rb"))
 @options(source_option, catalog_options, loss_options, text_options, mark_option)
+@options(fit_option, dry_run_option)
 def import_(
     file: IO[bytes],
     source: str | None,
     place: Place,
     report: Path | None,
     strict: bool,
+    dry_run: bool,
     **assumed: Any,
 ) -> None:
     """Import FILE into a catalog, all or nothing. Importing it again updates.
@@ -108,18 +113,18 @@ def import_(
     """
     given, assumptions = Input(file, source), Assumptions(**assumed)
     with place.opened() as local:
-        settings = check_settings(assumptions.settings(local.catalog.settings))
-        scope = given.format.scope(settings, "docs", assumptions.decimal_mark)
+        check_settings(assumptions.settings(local.catalog.settings))
+        scope = assumptions.reading(given.format, local.catalog.settings)
         documents = list(given.documents(scope))
 
         async def imported(transaction: Transaction) -> Imported:
-            return await Importer(transaction, given.format, scope).run(documents)
+            return await Importer(transaction, given.format, scope).run(documents, dry_run)
 
-        take_in(local, imported, "Imported", report, strict, dry_run=False)
+        take_in(local, imported, "Imported", report, strict, dry_run)
 
 
 @click.command()
-@options(target_options, catalog_options, loss_options, text_options)
+@options(target_options, catalog_options, loss_options, text_options, fit_option)
 def export(
     target: str,
     output: Path | None,

@@ -16,7 +16,7 @@ from dialects.registry import dialect_named
 from dialects.remote import Remote
 from gateway.cli.common import DIALECTS, option, options, remote_options, say, with_progress
 from gateway.cli.database import OpenCatalog, Place, catalog_options
-from gateway.cli.files import dry_run_option, loss_options, text_options
+from gateway.cli.files import dry_run_option, fit_option, loss_options, text_options
 from gateway.cli.output import print_plan, refuse_losses, refuse_overwrites, reporting
 from gateway.cli.taking_in import take_in
 from gateway.config import check_settings
@@ -80,7 +80,7 @@ def pull(
 @click.command()
 @option("--to", "target", type=DIALECTS, required=True)
 @option("--apply", is_flag=True, help="Write to the shop. Without it, only print the plan.")
-@shop_options
+@options(fit_option, shop_options)
 def push(
     target: str,
     apply: bool,

@@ -11,11 +11,15 @@ from core.currency import all_in_currency
 from core.facts import Facts, facts_of, field_of
 from core.model import Product, Variant
 from core.text import refiled
+from dialects.canonical import Canonical
 from dialects.dialect import Dialect
 from dialects.fields import LOCAL, Field, fields_of
 from dialects.format import Loss, Scope, kind_of
+from dialects.registry import format_named
 from gateway.transfer.bases import Base
 from gateway.transfer.matching import has_stand_in_name, pulled_from
+from gateway.translation.fitting import Fitter, fitted_losses
+from gateway.translation.sellability import hidden_as_at_home
 
 R = TypeVar("R", Product, Variant)
 
@@ -33,6 +37,8 @@ class Carried:
     prepared: Product
     outgoing: Product
     losses: list[Loss]
+    told: Product
+    """`own` as it is to be compared with what arrives: hidden if need be, and fitted."""
 
     def arriving(self, want: Product) -> Product:
         """All that the shop can be given of the product. Not every handle is accepted."""
@@ -41,9 +47,12 @@ class Carried:
     def known(self, variant: Variant | None = None) -> Facts:
         """Without what the dialect fills in where the catalog has nothing."""
         if variant:
-            return _spoken(facts_of(variant), facts_of(self.own.by_id[variant.id]))
+            own = facts_of(self.own.by_id[variant.id])
+            if not self.told.by_id[variant.id].active:
+                own["active"] = False
+            return _spoken(facts_of(variant), own)
         own = facts_of(replace(self.own, name={}) if has_stand_in_name(self.own) else self.own)
-        if (sole := self.own.sole_variant) and not sole.active:
+        if not self.told.is_offered:
             own["active"] = False
         return _spoken(facts_of(self.seen), own)
 
@@ -57,19 +66,24 @@ class Carrier:
     origin: str
     currency: str | None
     sendable: Callable[[Product, str], Product]
+    fitter: Fitter | None = None
 
     def carry(
         self, own: Product, found: Product | None = None, base: Base | None = None
     ) -> Carried:
-        product = all_in_currency(own, self.currency) if self.currency else own
+        told = hidden_as_at_home(own, self.dialect)
+        product = all_in_currency(told, self.currency) if self.currency else told
         product = self.sendable(product, self.scope.language)
         if found:
             product = _in_their_language(product, own, found, base)
         losses = [] if self.is_home(own) else list(self._foreign_ids(product))
         prepared = self._without_local_ids(product) if losses else product
+        if self.fitter and (fittings := self.fitter.fit(told))[1]:
+            told, prepared = fittings[0], self.fitter.fit(prepared)[0]
+            losses += fitted_losses(format_named(Canonical.name), own, fittings[1])
         seen = self.reflected(product)
         outgoing = seen if prepared is product else self.reflected(prepared)
-        return Carried(own, seen, prepared, outgoing, losses)
+        return Carried(own, seen, prepared, outgoing, losses, told)
 
     def is_home(self, own: Product) -> bool:
         """Whether the ids in the product's slots are this shop's: it was first pulled from here."""

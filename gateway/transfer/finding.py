@@ -1,6 +1,9 @@
 """Finding the product of a catalog that an incoming one is a newer version of."""
 
-from core.identity import by_content, pair
+from collections.abc import Sequence
+from itertools import count
+
+from core.identity import Key, by_content, pair
 from core.model import Product, Variant
 from core.transaction import Transaction
 from dialects.format import Format, kind_of
@@ -14,6 +17,7 @@ class Finder:
         self._catalog, self._source, self._origin = catalog, source, space
         self._by_content = by_content(catalog.settings.language)
         self.done: set[int] = set()
+        self._next_numbers: dict[str, int] = {}
 
     async def product(self, incoming: Product) -> Product | None:
         catalog, known = self._catalog, id_in(self._source, incoming)
@@ -37,28 +41,35 @@ class Finder:
             return found
         return await self._from_elsewhere(incoming) if incoming.handle else None
 
-    def variants(self, current: Product, incoming: Product) -> list[Variant | None]:
-        """For each incoming variant, its counterpart: by id, or else by values and SKU."""
-        sent = {id(variant) for variant in incoming.variants}
+    def by_source_id(self, current: Product) -> Key[Variant]:
+        """The key under which a variant of this product and an incoming one have the same id."""
+        ours = {*map(id, current.variants)}
 
-        def by_source_id(variant: Variant) -> str | None:
-            if id(variant) not in sent and (
-                self._origin in variant.refs or self._origin in current.refs
-            ):
+        def key(variant: Variant) -> str | None:
+            if id(variant) in ours and self._origin in variant.refs | current.refs:
                 return variant.refs.get(self._origin)
             return id_in(self._source, variant)
 
-        return pair(current.variants, incoming.variants, by_source_id, *self._by_content)
+        return key
+
+    async def owners_by_sku(self, products: Sequence[Product]) -> dict[str, int]:
+        """For those of their SKUs that exactly one variant of the catalog has: its product."""
+        skus = {variant.sku for product in products for variant in product.variants if variant.sku}
+        holders = await self._catalog.variants_by_sku(sorted(skus)) if skus else {}
+        return {sku: owners[0] for sku, owners in holders.items() if len(owners) == 1}
 
     async def _by_handle(self, incoming: Product) -> Product | None:
         """Products that have neither id nor handle, and share a name, are told apart by order."""
         if incoming.handle:
             return await self._catalog.product_by_handle(incoming.handle)
         stem = self._catalog.handle_for(incoming)
-        handle, number = stem, 1
-        while (found := await self._catalog.product_by_handle(handle)) and found.id in self.done:
-            number += 1
-            handle = f"{stem}-{number}"
+        for number in count(self._next_numbers.get(stem, 1)):
+            self._next_numbers[stem] = number
+            found = await self._catalog.product_by_handle(
+                f"{stem}-{number}" if number > 1 else stem
+            )
+            if not found or found.id not in self.done:
+                break
         return found
 
     async def _from_elsewhere(self, incoming: Product) -> Product | None:

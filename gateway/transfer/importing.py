@@ -1,23 +1,33 @@
 """Documents into a catalog. A second import of the same records updates them."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
+from operator import itemgetter
 
-from core.errors import CatalogError, Invalid, Malformed, Unavailable
+from msgspec.structs import replace
+
+from core.errors import CatalogError, Invalid, Malformed, Problem, Unavailable
 from core.identity import has_provisional_ids
-from core.model import Product
+from core.merge import Mentions
+from core.model import Product, Variant
 from core.queries import ProductFilter, Window
+from core.rules import changed_variants
+from core.settle import settled
+from core.text import pick
 from core.transaction import Transaction
 from dialects.canonical import Canonical
 from dialects.format import Document, Format, Ledger, Loss, Scope
-from gateway.transfer.changes import Entry
+from gateway.transfer.aligning import Aligner
+from gateway.transfer.changes import Entry, entry_for
 from gateway.transfer.finding import Finder
-from gateway.transfer.matching import origin
+from gateway.transfer.matching import id_in, origin
 from gateway.transfer.saving import Saver
 from gateway.translation.numbering import coalesced
 from gateway.translation.report import counted
+from gateway.translation.sellability import free_variants
 
 
 @dataclass
@@ -28,16 +38,19 @@ class Imported:
     variants: int = 0
     losses: list[Loss] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
+    variants_created: int = 0
 
     def count(self, incoming: Product, before: Product | None, saved: Product) -> None:
         same = before and saved.updated_at == before.updated_at
         self.products["unchanged" if same else "updated" if before else "created"] += 1
         self.variants += len(incoming.variants)
+        self.variants_created += len(saved.by_id.keys() - (before.by_id if before else ()))
 
     def __str__(self) -> str:
         counts = ", ".join(f"{count} {outcome}" for outcome, count in self.products.items())
         products = counted(self.products.total(), "product")
-        return f"{products} with {counted(self.variants, 'variant')}: {counts}"
+        created = f"; {counted(self.variants_created, 'variant')} created"
+        return f"{products} with {counted(self.variants, 'variant')}: {counts}{created}"
 
 
 @contextmanager
@@ -54,44 +67,152 @@ def naming(source: Format, product: Product) -> Iterator[None]:
 class Importer:
     """Never deletes, and leaves alone every field that a record does not mention."""
 
+    _document: Document
+    _aligner: Aligner
+    _with_entries: bool
+
     def __init__(
         self, transaction: Transaction, source: Format, scope: Scope, url: str | None = None
     ) -> None:
         self._catalog, self._source, self._scope = transaction, source, scope
         self._finder = Finder(transaction, source, origin(source.name, url))
         self._saver = Saver(transaction, source, scope, origin(source.name, url))
+        self._refusals: list[tuple[int, str]] = []
         self.result = Imported(losses=self._saver.losses)
 
-    async def run(self, documents: Iterable[Document]) -> Imported:
-        documents = list(documents)
+    async def run(self, documents: Iterable[Document], with_entries: bool = False) -> Imported:
+        """Raises with every record that is refused. `with_entries` lists each change."""
+        documents, self._with_entries = list(documents), with_entries
         if any(document.error for document in documents):
             raise Malformed("an error envelope holds nothing to import")
         self._saver.reserve_ids([each for document in documents for each in document.products])
         for document in documents:
+            self._document, start = document, len(self.result.losses)
+            self._aligner = Aligner(
+                self._scope.language, document.mentions, self._name, bool(document.rows)
+            )
             self.result.losses += document.losses
             self._saver.currency = document.currency or self._scope.settings.currency
             if document.ledger:
                 await self._restore_ledger(document.ledger)
-            whole = document.shape.whole
-            for product in (
-                document.products if whole else coalesced(document.products, self._scope)
-            ):
+            for product, owner in await self._routed(document):
                 with naming(self._source, product):
-                    await self._import(product, document)
+                    await self._import(product, owner)
+            self.result.losses[start:] = document.respelled(self.result.losses[start:])
+        if self._refusals:
+            lines = [line for _, line in sorted(self._refusals, key=itemgetter(0))]
+            raise Invalid([Problem((), message=line) for line in lines], "\n".join(lines))
         return self.result
 
-    async def _import(self, incoming: Product, document: Document) -> None:
-        whole = document.shape.whole
-        if isinstance(self._source, Canonical) and whole and await self._is_restorable(incoming):
+    async def _routed(self, document: Document) -> list[tuple[Product, int | None]]:
+        """The products, with the catalog's id for those that are found by their SKUs alone.
+
+        The catalog is asked before anything is written, so one row never finds another's variant.
+        """
+        products = document.products
+        if not document.shape.whole:
+            products = coalesced(products, self._scope)
+        loose = [
+            p
+            for p in products
+            if not ((p.handle and p.name) or isinstance(self._source, Canonical))
+        ]
+        owners = await self._finder.owners_by_sku(loose)
+        routed: dict[int | None, list[Product]] = defaultdict(list)
+        for product in loose if owners else ():
+            homes = [owners.get(variant.sku or "") for variant in product.variants]
+            has_its_own = product.handle or id_in(self._source, product) or not document.rows
+            if not any(homes) or (has_its_own and await self._is_identified(product)):
+                continue
+            routed[None].append(product)
+            for variant, home in zip(product.variants, homes, strict=True):
+                home = home or next(filter(None, homes))
+                routed[home].append(replace(product, variants=(variant,)))
+        gone = {*map(id, routed.pop(None, ()))}
+        by_sku = [(self._joined(parts), home) for home, parts in routed.items()]
+        return [*by_sku, *((product, None) for product in products if id(product) not in gone)]
+
+    async def _is_identified(self, product: Product) -> bool:
+        """A named product with an id of its own is that product, or a new one."""
+        is_whole = product.name and id_in(self._source, product)
+        return bool(is_whole or (not product.name and await self._finder.product(product)))
+
+    def _joined(self, parts: Sequence[Product]) -> Product:
+        first = max(parts, key=lambda part: len(part.options))
+        for part in parts:
+            if disagreement := self._aligner.disagreement(
+                replace(first, name={}), replace(part, name={})
+            ):
+                self._refuse(part, disagreement)
+        joined = replace(first, variants=tuple(part.variants[0] for part in parts))
+        return settled(joined, self._scope.settings)
+
+    async def _import(self, incoming: Product, owner: int | None) -> None:
+        document = self._document
+        if document.shape.whole and (restored := await self._restorable(incoming)):
             before = await self._catalog.product(incoming.id)
-            saved = await self._catalog.restore(incoming)
-        elif before := await self._finder.product(incoming):
-            known = self._finder.variants(before, incoming)
-            saved = await self._saver.update(before, incoming, known, document.mentions, whole)
+            return self._done(incoming, before, await self._catalog.restore(restored))
+        before = await (self._catalog.product(owner) if owner else self._finder.product(incoming))
+        if before is None:
+            aligned = self._aligner.new(incoming)
+            if lack := self._lack(incoming):
+                return self._refuse(incoming, f"it matches nothing in the catalog, and {lack}")
         else:
-            saved = await self._saver.create(incoming)
+            incoming = self._under_its_name(incoming, before) if owner else incoming
+            by_id = self._finder.by_source_id(before)
+            aligned = self._aligner.aligned(before, incoming, by_id, not document.only_updates)
+        for variant, reason in aligned.refusals:
+            self._refuse(variant, reason, incoming)
+        if aligned.refusals:
+            return None
+        if before is None:
+            saved = await self._saver.create(aligned.incoming)
+        else:
+            mentions = document.mentions
+            if owner and mentions:
+                mentions = partial(_without_names, mentions)
+            saved = await self._saver.update(
+                before, aligned.incoming, aligned.counterparts, mentions, document.shape.whole
+            )
+        return self._done(aligned.incoming, before, saved)
+
+    def _under_its_name(self, incoming: Product, current: Product) -> Product:
+        """A SKU finds a product, but does not rename it."""
+        if incoming.name and {*incoming.name.values()}.isdisjoint(current.name.values()):
+            reason = f"its SKU is in {current.handle!r}, and only that handle can rename it"
+            field, name = self._source.field_name(incoming, "name"), pick(incoming.name, "")
+            self.result.losses.append(Loss(self._name(incoming), field, "dropped", name, reason))
+        return replace(incoming, handle="")
+
+    def _lack(self, incoming: Product) -> str | None:
+        """Variants that come without their product get a stand-in, if each is a whole one."""
+        document = self._document
+        if document.only_updates:
+            return "an inventory export adds nothing"
+        if incoming.name or isinstance(self._source, Canonical):
+            return None
+        if document.shape.whole:
+            return "a new product needs a name"
+        said = document.mentions or (lambda record, fact: True)
+        is_whole = all(v.prices or v.inherits_price or said(v, "amount") for v in incoming.variants)
+        return None if is_whole else "has no price for a new variant"
+
+    def _done(self, incoming: Product, before: Product | None, saved: Product) -> None:
         self._finder.done.add(saved.id)
         self.result.count(incoming, before, saved)
+        self.result.losses += remarks_on(self._source, before, saved)
+        if self._with_entries:
+            self.result.entries.append(entry_for(before, saved, self._scope.language))
+
+    def _name(self, record: Product | Variant, within: Product | None = None) -> str:
+        row = self._document.rows.get(record.id)
+        return f"row {row}" if row else self._source.describe(record, within)
+
+    def _refuse(
+        self, record: Product | Variant, reason: str, within: Product | None = None
+    ) -> None:
+        row = self._document.rows.get(record.id, 0)
+        self._refusals.append((row, f"{self._name(record, within)}: {reason}"))
 
     async def _restore_ledger(self, ledger: Ledger) -> None:
         if not await self._catalog.products(ProductFilter(), Window(1)):
@@ -100,14 +221,41 @@ class Importer:
                 self._catalog.retire(kind, ids)
         self._catalog.reserve_ids([ledger.last_id])
 
-    async def _is_restorable(self, product: Product) -> bool:
-        """Whether a backup's product can take its old place: nothing else has its ids or handle."""
-        if has_provisional_ids(product) or not (product.handle and product.created_at):
-            return False
-        holders = [
-            await self._catalog.product(product.id),
-            await self._catalog.product_by_handle(product.handle),
-        ]
+    async def _restorable(self, product: Product) -> Product | None:
+        """A backup's product, if it can take its old place and displaces nothing there."""
+        if not isinstance(self._source, Canonical) or has_provisional_ids(product):
+            return None
+        if not (product.handle and product.created_at):
+            return None
+        current = await self._catalog.product(product.id)
+        holders = filter(None, [current, await self._catalog.product_by_handle(product.handle)])
         owners = await self._catalog.owners(list(product.by_id))
-        same = all((p.id, p.created_at) == (product.id, product.created_at) for p in holders if p)
-        return same and set(owners.values()) <= {product.id}
+        if any((p.id, p.created_at) != (product.id, product.created_at) for p in holders):
+            return None
+        if set(owners.values()) - {product.id} or (
+            current and current.by_id.keys() - product.by_id.keys()
+        ):
+            return None
+        if current is None:
+            return product
+        return replace(product, refs=product.refs | current.refs).with_variants(
+            replace(product.by_id[v.id], refs=product.by_id[v.id].refs | v.refs)
+            for v in current.variants
+        )
+
+
+def _without_names(mentions: Mentions, record: Product | Variant, fact: str) -> bool:
+    return fact not in ("name", "handle") and mentions(record, fact)
+
+
+def remarks_on(source: Format, before: Product | None, saved: Product) -> Iterator[Loss]:
+    """Of the variants that are new or have changed: those that are free, or have no count."""
+    changed = tuple(variant for variant, _ in changed_variants(saved, before))
+    yield from free_variants(source, replace(saved, variants=changed))
+    for variant in changed:
+        if variant.uncounted and not (
+            before and variant.id in before.by_id and before.by_id[variant.id].uncounted
+        ):
+            record, field = source.describe(variant, saved), source.field_name(variant, "stock")
+            reason = "it is tracked, with no count given, so it is sold out until it gets one"
+            yield Loss(record, field, "assumed", 0, reason, "buyer")

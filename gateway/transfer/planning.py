@@ -10,8 +10,8 @@ from gateway.transfer.bases import Agreed, Agreements
 
 Side = Literal["catalog", "shop"]
 
-_SHOPS_OWN = ("handle", "position")
-"""Each shop has its own addresses and order. These are pulled, and sent only in a create."""
+_SHOPS_OWN = ("handle", "position", "alt")
+"""Each shop has its own addresses, order and images. These are pulled, and sent only when new."""
 _ONLY_IF_CHANGED = ("slots", "images", "image")
 """The catalog's copy of these may come from anywhere, so merely having one sends nothing."""
 

@@ -11,7 +11,7 @@ from core.model import Product, Variant
 from core.transaction import Transaction
 from gateway.transfer.bases import bases_of
 from gateway.transfer.changes import Entry, entry_for
-from gateway.transfer.importing import Imported, naming
+from gateway.transfer.importing import Imported, naming, remarks_on
 from gateway.transfer.linking import Link, Linker
 from gateway.transfer.matching import origin, pulled_from
 from gateway.transfer.pairing import PRODUCT, Pairing, Row
@@ -90,6 +90,7 @@ class Puller:
             saved, _ = await self.update(pairing, actions)
             entry = self.entry(link.own, saved, actions)
         self.result.count(found, link.own, saved)
+        self.result.losses += remarks_on(self._shop.dialect, link.own, saved)
         self.result.entries.append(entry)
 
     def entry(

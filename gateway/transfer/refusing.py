@@ -7,20 +7,24 @@ from core.model import Product, Settings
 from core.rules import violations
 from dialects import jsontext
 from dialects.bodies import differences
-from dialects.decoding import RequestDecoder
 from dialects.dialect import Dialect
 from dialects.fields import Wire
 from dialects.format import Scope
 from gateway.transfer.changes import variant_name
+from gateway.translation.fitting import ADVICE, is_curable
 
 
 def update_refusals(dialect: Dialect, scope: Scope, have: Product, want: Product) -> Iterator[str]:
     """By the dialect's own request decoder and rules, as its server would apply them."""
 
     def problems(shown: Wire, body: dict[str, Any], base: Wire | None) -> list[str]:
-        decoder = RequestDecoder(dialect.coerces)
+        decoder = dialect.decoder(scope)
         decoder.record(type(shown), jsontext.parse(dialect.encode(body)), base)
-        return list(map(str, decoder.problems))
+        kind = "product" if isinstance(shown, dialect.product_wire) else "variant"
+        return [
+            f"{each}{ADVICE * is_curable(dialect.names.fact_for(each.field, kind), each)}"
+            for each in decoder.problems
+        ]
 
     show, added = dialect.mapping, want.by_id.keys() - have.by_id.keys()
     if added and not dialect.shows_variant(have):

@@ -13,7 +13,7 @@ from core.model import UNPLACED, Image, Product, Variant
 from core.settle import settled
 from dialects.canonical import Canonical
 from dialects.client import Write
-from dialects.format import Loss
+from dialects.format import Loss, harm_of
 from dialects.registry import format_named
 from gateway.transfer.carrying import Carried
 from gateway.transfer.changes import Change, changes_between, fact_name
@@ -23,6 +23,7 @@ from gateway.transfer.refusing import update_refusals
 from gateway.transfer.shop import Shop
 from gateway.transfer.stand_ins import stand_in
 from gateway.translation.creation import Creator
+from gateway.translation.fitting import ADVICE
 from gateway.translation.numbering import Numbering
 
 _STRUCTURE = ("options", "values")
@@ -125,7 +126,9 @@ class Requester:
         if reason := self._shop.client.obstacle(fact, sides.offered.get(fact)):
             record = f"{kind} {(row.own if row and row.own else pairing.carried.own).id}"
             value = sides.ours.get(fact)
-            requests.losses.append(Loss(record, fact_name(fact), "refused", value, reason))
+            requests.losses.append(
+                Loss(record, fact_name(fact), "refused", value, reason, harm_of(fact))
+            )
         return not reason
 
     def _is_home(self, pairing: Pairing) -> bool:
@@ -188,7 +191,9 @@ class Requester:
 
     def _taken_skus(self, variants: Sequence[Variant], known: Sequence[Loss] = ()) -> list[str]:
         taken = sorted({v.sku or "" for v in variants if v.sku in self._skus})
-        return [f"the SKU {sku} is another product's in the shop" for sku in taken if not known]
+        return [
+            f"the SKU {sku} is another product's in the shop{ADVICE}" for sku in taken if not known
+        ]
 
 
 def with_companions(facts: set[str]) -> set[str]:

@@ -13,7 +13,7 @@ from core.model import Product, RecordKind, Variant, provisional_id
 from core.text import pick, text_in
 from core.transaction import Transaction
 from dialects.canonical import Canonical
-from dialects.format import Format, Loss, Scope
+from dialects.format import Format, Loss, Scope, harm_of
 from gateway.transfer.matching import id_in, merged_into, with_stand_in_name
 
 R = TypeVar("R", Product, Variant)
@@ -141,7 +141,7 @@ class Saver:
         if currency not in self._assumed:
             self._assumed.add(currency)
             reason = f"the prices name no currency and are taken as {currency}; --currency sets it"
-            self.losses.append(Loss("document", "currency", "assumed", currency, reason))
+            self.losses.append(Loss("document", "currency", "assumed", currency, reason, "buyer"))
 
     async def _claimed(
         self, product: Product, variants: Sequence[Variant], itself: bool
@@ -181,4 +181,6 @@ class Saver:
 
     def _report(self, record: Product | Variant, fact: str, value: object, reason: str) -> None:
         name = self._source.field_name(record, fact)
-        self.losses.append(Loss(self._source.describe(record), name, "assumed", value, reason))
+        self.losses.append(
+            Loss(self._source.describe(record), name, "assumed", value, reason, harm_of(fact))
+        )

@@ -13,6 +13,7 @@ from dialects.format import Document, Loss, Shape
 from dialects.remote import Remote
 from gateway.transfer.carrying import Carrier
 from gateway.transfer.matching import id_in, origin
+from gateway.translation.fitting import Fitter
 from gateway.translation.inputs import with_stated_currency
 from gateway.translation.translator import Assumptions
 
@@ -38,7 +39,12 @@ class Shop:
         self.settings = assumed._replace(currency=assumed.currency or stated).settings(catalog)
         self.scope = self.dialect.scope(self.settings, "live")
         self.carrier = Carrier(
-            self.dialect, self.scope, self.origin, self.settings.currency, self.client.sendable
+            self.dialect,
+            self.scope,
+            self.origin,
+            self.settings.currency,
+            self.client.sendable,
+            Fitter(self.dialect) if assumed.fit else None,
         )
 
     def pages(self) -> Iterator[Document]:

@@ -16,6 +16,7 @@ from gateway.transfer.requesting import Requester, Requests
 from gateway.transfer.shop import Shop
 from gateway.transfer.stand_ins import readable
 from gateway.translation.losses import Comparison
+from gateway.translation.sellability import free_variants
 
 _LONGEST_BODY = 160
 
@@ -38,6 +39,11 @@ class Stepper:
         self._comparison = Comparison(
             format_named(Canonical.name), shop.dialect, shop.scope, creating=True
         )
+        if fitter := shop.carrier.fitter:
+            fitter.forget_skus()
+            for link in links:
+                if link.found:
+                    fitter.reserve_skus(link.found, link.own.id if link.own else None)
         variants = (variant for link in links if link.own for variant in link.own.variants)
         self._currencies = {variant.price.currency for variant in variants} - {""}
 
@@ -76,8 +82,12 @@ class Stepper:
     def _losses(self, carried: Carried, requests: Requests) -> Iterator[Loss]:
         own, shop = carried.own, self._shop
         yield from carried.losses
+        if requests.writes:
+            yield from free_variants(format_named(Canonical.name), own)
         told = {(loss.record, loss.field) for loss in carried.losses}
-        for loss in self._comparison.losses(own, own, carried.arriving(requests.want), True):
+        for loss in self._comparison.losses(
+            own, carried.told, carried.arriving(requests.want), True
+        ):
             if (loss.record, loss.field) not in told and (
                 loss.field != "currency" or not shop.currency
             ):
@@ -85,7 +95,9 @@ class Stepper:
         if shop.currency and any(variant.price.has_assumed_currency for variant in own.variants):
             reason = f"no currency was stated, so the amounts are taken to be in {shop.currency}"
             if not shop.client.currency_is_assumed and not shop.catalog_currency:
-                yield Loss(f"product {own.id}", "currency", "assumed", shop.currency, reason)
+                yield Loss(
+                    f"product {own.id}", "currency", "assumed", shop.currency, reason, "buyer"
+                )
 
     def _currency_refusal(self, carried: Carried) -> list[str]:
         """Where a platform names no currency, the amounts would be taken as the shop's."""

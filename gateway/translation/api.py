@@ -49,13 +49,15 @@ def translate(
     currency: str | None = None,
     follow: Follow = "docs",
     decimal_mark: str | None = None,
+    fit: bool = False,
 ) -> Translation:
     """Translates parsed JSON, or the text or bytes of a file. Without `source`, detects it.
 
     With `mode="create"` the result is the requests that create the same thing. With `onto`, it
-    is that original with the payload's edits. Bad input raises a `CatalogError`.
+    is that original with the payload's edits. With `fit`, it is made acceptable to the target.
+    Bad input raises a `CatalogError`.
     """
-    assumed = Assumptions(language, currency, follow, decimal_mark)
+    assumed = Assumptions(language, currency, follow, decimal_mark, fit)
     original = None if onto is None else _as_bytes(onto)
     job = Job(io.BytesIO(_as_bytes(payload)), source, target, mode, assumed, original)
     parts = list(job.parts())

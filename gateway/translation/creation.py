@@ -7,10 +7,11 @@ from core.errors import Duplicate, Invalid, Limit, Problem, dotted
 from core.model import Product, Settings, Variant
 from core.rules import violations
 from dialects import jsontext
-from dialects.decoding import DocumentDecoder, RequestDecoder
+from dialects.decoding import DocumentDecoder
 from dialects.dialect import Dialect
 from dialects.fields import REQUIRED, Wire, fields_of
 from dialects.format import Format, Loss, Scope, kind_of
+from gateway.translation.fitting import ADVICE, is_curable
 
 
 class Creation(NamedTuple):
@@ -23,7 +24,7 @@ class Creation(NamedTuple):
 
 
 class Creator:
-    """Refusals come from the dialect's own request decoder and rules. Nothing is cut to fit."""
+    """Refusals come from the dialect's own request decoder and rules."""
 
     def __init__(self, source: Format, target: Dialect, scope: Scope) -> None:
         self._source, self._target, self._scope = source, target, scope
@@ -55,7 +56,7 @@ class Creator:
             for each, raw in zip(shown, parsed, strict=True)
             for loss in self._refused_fields(original, type(each), raw, owners)
         ]
-        losses += self._broken_rules(original, back, origins)
+        losses += self._broken_rules(original, product, back, origins)
         cautions = list(self.cautions(original, shown, whole))
         losses += [missing for missing in cautions if missing.value is None]
         remarks = [each for each in cautions if each.value is not None]
@@ -73,7 +74,7 @@ class Creator:
     def _refused_fields(
         self, original: Product, wire: type[Wire], raw: Any, owners: dict[int, Product | Variant]
     ) -> Iterator[Loss]:
-        decoder = RequestDecoder(self._target.coerces)
+        decoder = self._target.decoder(self._scope)
         decoder.record(wire, raw)
         for problem in decoder.problems:
             record, path, node = owners.get(id(raw), original), problem.path, raw
@@ -84,7 +85,7 @@ class Creator:
             yield self._refused(record, Problem(path, problem.code, problem.limit, problem.value))
 
     def _broken_rules(
-        self, original: Product, back: Product, origins: dict[int, Variant]
+        self, original: Product, product: Product, back: Product, origins: dict[int, Variant]
     ) -> Iterator[Loss]:
         rules, title = self._target.rules, self._target.title
         for error in violations(back, None, rules, Settings(self._scope.language)):
@@ -94,7 +95,7 @@ class Creator:
                         twin,
                         error.field,
                         getattr(twin, error.field),
-                        f"{title} refuses a repeat of it",
+                        f"{title} refuses a repeat of it{ADVICE * (error.field == 'sku')}",
                     )
             elif isinstance(error, Limit):
                 yield self._loss(
@@ -104,15 +105,17 @@ class Creator:
                 yield self._loss(
                     original, error.problems[0].field, None, f"{title} refuses it: {error}"
                 )
-        for variant in original.variants:
+        for variant, sent in zip(original.variants, product.variants, strict=True):
             if rules.unique_values and len(variant.values) > 1 and not all(variant.values):
                 yield self._loss(
                     variant, "values", variant.values, f"{title} needs a value for each option"
                 )
-            if rules.unique_skus and variant.sku in self._skus:
-                yield self._loss(variant, "sku", variant.sku, f"{title} refuses a repeat of it")
+            if rules.unique_skus and sent.sku in self._skus:
+                yield self._loss(
+                    variant, "sku", variant.sku, f"{title} refuses a repeat of it{ADVICE}"
+                )
         if rules.unique_skus:
-            self._skus.update(variant.sku for variant in original.variants if variant.sku)
+            self._skus.update(variant.sku for variant in product.variants if variant.sku)
 
     def _assumed(self, original: Product, shown: Wire) -> Iterator[Loss]:
         """A required field that is at its default was filled in by the mapping."""
@@ -133,7 +136,10 @@ class Creator:
         if isinstance(value, Sequence) and not isinstance(value, str):
             value = len(value)
         fact = self._target.names.fact_for(name, kind_of(record))
-        return self._loss(record, fact, value, f"{self._target.title} refuses it: {problem}")
+        advice = ADVICE * is_curable(fact.rpartition(".")[2], problem)
+        return self._loss(
+            record, fact, value, f"{self._target.title} refuses it: {problem}{advice}"
+        )
 
     def _loss(self, record: Product | Variant, fact: str, value: Any, reason: str) -> Loss:
         return Loss(
@@ -142,4 +148,5 @@ class Creator:
             "refused",
             value,
             reason,
+            "buyer",
         )

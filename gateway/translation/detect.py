@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from core.errors import Malformed
 from dialects import jsontext, registry
 from dialects.canonical import Canonical, is_canonical
-from dialects.documents import resemblance
+from dialects.dialect import Dialect
 from dialects.format import Format
+from dialects.sheets.strangers import refuse_strangers
 from dialects.textfiles import as_utf8, looks_like_json
 
 
@@ -19,10 +20,10 @@ def detected(data: bytes) -> Format:
         payload = jsontext.parse(as_utf8(data))
         if is_canonical(payload):
             return registry.format_named(Canonical.name)
-        scores = {
-            name: resemblance(dialect, payload) for name, dialect in registry.dialects().items()
-        }
+        formats = registry.formats().items()
+        scores = {n: each.resemblance(payload) for n, each in formats if isinstance(each, Dialect)}
     else:
+        refuse_strangers(data)
         known_parts = {name: each.likelihood(data) for name, each in registry.formats().items()}
         scores = {name: (parts, 0) for name, parts in known_parts.items() if parts}
     best = max((score for score in scores.values() if score is not None), default=None)

@@ -3,14 +3,23 @@
 from operator import attrgetter
 
 from core.groups import gallery, image_of
-from core.model import Group, Price, Product, Slots, Variant
+from core.model import PRODUCT_TEXTS, Group, Price, Product, Slots, Variant
 from core.text import pick
 from dialects.format import Format, Loss, Scope
 from gateway.translation.findings import Findings, public
 
 _VARIANT_FACTS = (
     *("active", "inherits_price", "cost", "stock", "backorder", "sku", "barcode", "mpn"),
-    *("grams", "length", "width", "height"),
+    *(
+        "grams",
+        "length",
+        "width",
+        "height",
+        "uncounted",
+        "requires_shipping",
+        "gender",
+        "age_group",
+    ),
 )
 _PRODUCT_FACTS = ("handle", "active", "position", "brand", "category", "tags", "base_price")
 _TIMES = ("created_at", "updated_at")
@@ -53,7 +62,9 @@ class Comparison:
         ):
             found.turn_to(known)
             if kept is None:
-                found.add("id", "dropped", found.record_name, "the whole variant is left out")
+                found.add(
+                    "id", "dropped", found.record_name, "the whole variant is left out", "buyer"
+                )
                 continue
             self._variant(variant, back, kept)
             self._identity(known, variant, kept)
@@ -123,7 +134,8 @@ class Comparison:
         for fact in (*_PRODUCT_FACTS, *self._times):
             if (value := getattr(product, fact)) != (kept := getattr(back, fact)):
                 self._found.fact(fact, value, kept)
-        self._found.text("name", product.name, back.name)
+        for text in PRODUCT_TEXTS:
+            self._found.text(text, getattr(product, text), getattr(back, text))
         names, kept_names = ([option.name for option in each.options] for each in (product, back))
         self._found.values("options", names, kept_names if any(kept_names) else [])
         self._common(product, back)
@@ -134,6 +146,7 @@ class Comparison:
             shown = {image.src: image for image in gallery(back)}
             for image in (*product.images, *(i for group in product.groups for i in group.images)):
                 if image.src in shown:
+                    self._found.text("alt", image.alt, shown[image.src].alt)
                     self._slots(image.slots, shown[image.src].slots, "images")
                 else:
                     self._found.add("images", "dropped", image.src)
@@ -175,4 +188,4 @@ class Comparison:
     def _slots(self, slots: Slots, kept: Slots, holder: str | None = None) -> None:
         for (owner, key), value in public(slots).items():
             if kept.get(owner, {}).get(key) != value and not (self._creating and key == "id"):
-                self._found.add_inner(holder, key, value)
+                self._found.add_inner(holder, key, value, owner)

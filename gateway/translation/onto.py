@@ -15,6 +15,7 @@ from dialects.dialect import Dialect
 from dialects.format import Document, Format, Loss, Scope
 from dialects.sheets.patching import patched_sheet
 from dialects.sheets.sheet import Sheet
+from gateway.translation.fitting import Fitter, fitted_losses
 from gateway.translation.losses import Comparison
 from gateway.translation.numbering import Numbering, coalesced
 from gateway.translation.patching import patched
@@ -37,7 +38,10 @@ def onto(
     )
     after = list(Numbering(target.name).apply(after, before))
 
-    losses = [loss for loss in edited.losses if loss.kind != "unresolved"]
+    fittings: list[Loss] = []
+    if assumed.fit and isinstance(target, Dialect):
+        after, fittings = _fitted(before, after, whole, source, target)
+    losses = fittings + [loss for loss in edited.losses if loss.kind != "unresolved"]
     losses += _new_losses(
         before, after, whole, Comparison(source, target, scope, currency_given=True), target, scope
     )
@@ -128,6 +132,24 @@ class _Merge:
 
     def _name(self, product: Product) -> str:
         return pick(product.name, self._scope.language)
+
+
+def _fitted(
+    before: Sequence[Product],
+    after: Sequence[Product],
+    whole: bool,
+    source: Format,
+    target: Dialect,
+) -> tuple[list[Product], list[Loss]]:
+    """Products that were not edited stay as they are."""
+    fitter, known = Fitter(target), {product.id: product for product in before}
+    products, losses = [], list[Loss]()
+    for product in after:
+        fitted, fittings = fitter.fit(product, whole)
+        is_edited = known.get(product.id) != product
+        products.append(fitted if is_edited else product)
+        losses += fitted_losses(source, product, fittings if is_edited else ())
+    return products, losses
 
 
 def _new_losses(

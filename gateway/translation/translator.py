@@ -9,10 +9,13 @@ from msgspec.structs import replace
 from core.errors import CatalogError, Invalid, Malformed, Problem
 from core.model import Product, Settings
 from dialects.dialect import Dialect
-from dialects.format import Document, Follow, Format, Loss, Shape
+from dialects.format import Document, Follow, Format, Loss, Scope, Shape
 from gateway.translation.creation import Creator
+from gateway.translation.fitting import Fitter, fitted_losses
 from gateway.translation.losses import Comparison
 from gateway.translation.numbering import Numbering, coalesced
+from gateway.translation.report import ranked
+from gateway.translation.sellability import free_variants, hidden_as_at_home
 
 Mode = Literal["read", "create"]
 
@@ -24,6 +27,12 @@ class Assumptions(NamedTuple):
     currency: str | None = None
     follow: Follow = "docs"
     decimal_mark: str | None = None
+    fit: bool = False
+
+    def reading(self, source: Format, fallback: Settings | None = None) -> Scope:
+        scope = source.scope(self.settings(fallback), self.follow, self.decimal_mark)
+        scope.fit = self.fit
+        return scope
 
     def settings(self, fallback: Settings | None = None) -> Settings:
         fallback = fallback or Settings()
@@ -44,13 +53,14 @@ class Translator:
             raise Malformed(f"{target.name} is a file format, which has no requests to create with")
         self.source, self.target, self._assumed = source, target, assumed
         settings = assumed.settings()
-        self.source_scope = source.scope(settings, assumed.follow, assumed.decimal_mark)
+        self.source_scope = assumed.reading(source)
         self.scope = target.scope(settings, assumed.follow)
         self._creating = mode == "create"
         self._creator = Creator(source, target, self.scope) if isinstance(target, Dialect) else None
         self.comparison = Comparison(
             source, target, self.scope, self._creating, bool(assumed.currency)
         )
+        self._fitter = Fitter(target) if assumed.fit and isinstance(target, Dialect) else None
         self._numbering = Numbering(source.name)
         self._said: set[str] = set()
 
@@ -65,6 +75,8 @@ class Translator:
 
     def convert(self, document: Document) -> Converted:
         target, whole = self.target, document.shape.whole
+        if document.needs_catalog:
+            raise document.needs_catalog
         originals = document.products
         if not whole and (target.nests_variants or target.only_products):
             originals = coalesced(originals, self.source_scope)
@@ -72,18 +84,21 @@ class Translator:
         records: list[Any] = []
         losses = list(document.losses)
         for original, product in zip(originals, numbered, strict=True):
+            product = hidden_as_at_home(product, target)
+            losses += free_variants(self.source, original)
+            if self._fitter:
+                product, fittings = self._fitter.fit(product, whole)
+                losses += fitted_losses(self.source, original, fittings)
             shown, back = self._shown(original, product, whole, losses)
             records += shown
             losses += self.comparison.losses(original, product, back, whole)
         losses += self._remarks_on(originals, whole)
-        if spelled := document.spellings:
-            losses = [replace(loss, field=spelled.get(loss.field, loss.field)) for loss in losses]
         shape = (
             Shape.VARIANTS
             if document.shape is Shape.VARIANT and len(records) != 1
             else document.shape
         )
-        return Converted(records, shape, losses)
+        return Converted(records, shape, ranked(document.respelled(losses)))
 
     def dump(self, records: Sequence[Any], shape: Shape) -> bytes:
         if self._creating and isinstance(target := self.target, Dialect):
@@ -126,7 +141,9 @@ class Translator:
         )
         if invented and not self._creating:
             reason = "records that came without an id are numbered from 1"
-            remarks.append(Loss("document", "id", "assumed", sorted(invented), reason))
+            remarks.append(
+                Loss("document", "id", "assumed", sorted(invented), reason, "bookkeeping")
+            )
         fresh = [remark for remark in remarks if remark.field not in self._said]
         self._said.update(remark.field for remark in fresh)
         return fresh

@@ -86,3 +86,18 @@ def test_ids_that_version_1_remembered_stay_linked(cli, database, monkeypatch, r
     assert "Chico: value (es) Chico -> S" in plan
     assert "M: deleted in the shop" in plan
     assert "0 to create, 1 to update" in plan
+
+
+def test_what_version_1_kept_in_slots_is_still_shown(open_gateway, database, monkeypatch):
+    as_released(database, "version-1-linked", monkeypatch)
+    gateway = open_gateway(database=database)
+    cap, [stored] = gateway.record("tiendanube", "GET", "/products"), gateway.products()
+    assert (cap["seo_title"], cap["requires_shipping"]) == ({"es": "Gorras de lana"}, False)
+    assert (cap["images"][0]["alt"], cap["variants"][0]["gender"]) == (
+        {"es": "Una gorra"},
+        "female",
+    )
+    assert cap["categories"][0]["name"] == {"es": "Abrigo"}
+    [level] = cap["variants"][0]["inventory_levels"]
+    assert (level["id"], level["location_id"]) == (801, "01HARBOUR00000000000000000")
+    assert (stored.seo_description, stored.variants[0].slots) == ({"es": "Tejidas"}, {})

@@ -106,7 +106,7 @@ VARIANTS = {
     "grouped with points": saved(with_cells(c4=["1.299,90", "1.350"], c5=["0,5", ",6"])),
     "grouped with spaces": saved(with_cells(c4=["1 299,90", "1\u00a0350"])),
     "exponents": saved(with_cells(c4=["1.2999E+03", "1350"], c5=["5,0E-01", "0.6"])),
-    "currency signs": saved(with_cells(c4=["R$ 1.299,90", "1350 €"])),
+    "currency signs": saved(with_cells(c4=["R$ 1.299,90", "1350 BRL"])),
     "guarded codes": saved(with_cells(c7=["'00451", '="00452"'])),
     "a handle on the first row only": saved(with_cells(c0=["poncho", ""])),
     "a workbook": workbook(

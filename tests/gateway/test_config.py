@@ -151,3 +151,10 @@ def test_the_dialects_command_lists_each_with_its_key_header(cli):
     listed = {line.split()[0]: line for line in cli("dialects").stdout.splitlines()}
     assert listed["selectwin"].endswith("selectkey: KEY")
     assert listed["core"].endswith("files only")
+
+
+def test_serve_prints_a_key_only_if_it_generated_it(serve, tmp_path):
+    assert KEY not in serve().log.read_text()
+    own = GatewayProcess(tmp_path)
+    own.stop()
+    assert (tmp_path / "variant-gateway.db.key").read_text().strip() in own.log.read_text()

@@ -21,7 +21,10 @@ def ticket(event, **settings):
 
 def add_on_for(event, item):
     extras = event.post("/categories/", {"name": {"en": "Extras"}, "is_addon": True})
-    event.post(f"/items/{item['id']}/addons/", {"addon_category": extras["id"]})
+    event.post(
+        f"/items/{item['id']}/addons/",
+        {"addon_category": extras["id"], "min_count": 0, "max_count": 1},
+    )
 
 
 def euros(amount):

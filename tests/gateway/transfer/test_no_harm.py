@@ -6,6 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from core.model import Image, Price
+from tests.gateway.translation.test_fit import AWKWARD
 from tests.support import DIALECTS, edit, product, shirt, variant
 
 PRICES = "Handle,Title,Option1 Name,Option1 Value,Variant Price\n"
@@ -206,7 +207,8 @@ def test_a_shop_that_was_reset_is_a_new_one(new_shop, gateway):
 def test_a_name_that_was_made_up_for_lone_variants_is_not_sent(new_shop, load_sheet):
     shop = new_shop()
     shop.save(shirt())
-    load_sheet('[{"id": 8, "product_id": 7, "sku": "RED", "stock": 2}]', "--from", "tiendanube")
+    lone = '[{"id": 8, "product_id": 7, "sku": "RED", "price": null, "stock": 2}]'
+    load_sheet(lone, "--from", "tiendanube")
     shop.push("spiffy", "--apply")
     assert (shop.products()[0].name, shop.variants()[0].stock) == ({"en": "Shirt"}, 2)
 
@@ -217,3 +219,18 @@ def test_a_text_in_one_language_leaves_the_shops_others_alone(new_shop, load_she
     load_sheet(PRICES + "shirt,Blouse,Colour,Red,19\n")
     shop.push("tiendanube", "--apply")
     assert shop.products()[0].name == {"es": "Camisa", "en": "Blouse"}
+
+
+@pytest.mark.parametrize("name", DIALECTS)
+def test_a_fitted_product_is_sent_once_and_the_catalog_keeps_it_whole(gateway, new_shop, name):
+    shop = new_shop()
+    saved = gateway.save(AWKWARD)
+    assert "1 created" in shop.push(name, "--apply", "--fit")
+    shop.writes.clear()
+    for fit in (["--fit"], []):
+        shop.push(name, "--apply", *fit)
+    assert shop.writes == []
+    shop.pull(name)
+    [after] = gateway.products()
+    assert (after.name, after.description) == (saved.name, saved.description)
+    assert [(v.stock, v.sku) for v in after.variants] == [(-2, "SAME"), (1, "SAME")]

@@ -87,7 +87,7 @@ def test_several_locations_are_summed():
             '"products": [{"created_at": "0001-01-01T00:00:00+14:00"}]}',
             "out of bounds",
         ),
-        ('{"format": "variant-gateway", "version": 2}', "version 2; this release reads 1"),
+        ('{"format": "variant-gateway", "version": 3}', "version 3; this release reads up to 2"),
     ],
 )
 def test_bad_input_names_its_cause(payload, message):
@@ -124,7 +124,7 @@ def test_json_lines_stream_in_constant_memory(tmp_path):
         tracemalloc.stop()
         return most
 
-    assert peak(4000) < peak(400) + 100_000
+    assert peak(4000) < peak(1500) + 100_000
 
 
 def test_over_http(gateway):

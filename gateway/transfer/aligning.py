@@ -1,0 +1,193 @@
+"""Which variant of a product each incoming one means. One that means none must be a whole one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from core.facts import facts_of, field_of
+from core.identity import Key, by_label, by_label_and_sku, by_sku, only_where_unique, pair
+from core.merge import Mentions
+from core.model import Option, Product, Text, Variant
+from core.text import JOINER, label, labels
+from gateway.transfer.changes import fact_name
+
+T = TypeVar("T")
+
+_NAMING = ("values", "options", "position", "handle")
+
+
+@dataclass
+class Aligned:
+    """`incoming` has the catalog's options, and `counterparts` the catalog's variant for each."""
+
+    incoming: Product
+    counterparts: list[Variant | None]
+    refusals: list[tuple[Variant, str]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Aligner:
+    """`name` says where a record is in the source."""
+
+    language: str
+    mentions: Mentions | None
+    name: Callable[[Product | Variant], str]
+    is_sheet: bool
+
+    def new(self, incoming: Product) -> Aligned:
+        """For a product that the catalog does not have."""
+        count = len(incoming.variants)
+        return (
+            self._without_repeats(incoming, [None] * count)
+            if count > 1
+            else Aligned(incoming, [None] * count)
+        )
+
+    def aligned(
+        self, current: Product, incoming: Product, by_id: Key[Variant], may_add: bool
+    ) -> Aligned:
+        places = self._places(current, incoming)
+        is_partial = places is not None and len(places) < len(current.options)
+        if places is not None and not is_partial:
+            incoming, places = (
+                _rearranged(current, incoming, places, [None] * len(incoming.variants)),
+                None,
+            )
+        counterparts = self._counterparts(current, incoming, by_id, places)
+        if places is not None:
+            incoming = _rearranged(current, incoming, places, counterparts)
+        aligned = self._without_repeats(incoming, counterparts)
+        is_foreign = not any(counterparts) and self._has_other_options(current, incoming)
+        for sent, known in zip(aligned.incoming.variants, aligned.counterparts, strict=True):
+            if not known and (lack := self._lack(current, sent, may_add, is_foreign)):
+                reason = f"it matches no variant of {current.handle!r}, and {lack}"
+                aligned.refusals.append((sent, reason))
+        return aligned
+
+    def disagreement(self, earlier: Product | Variant, later: Product | Variant) -> str | None:
+        """What two records of one thing both speak of, and differ in."""
+        one, other = facts_of(earlier), facts_of(later)
+        for fact in one | other:
+            spoken = field_of(fact)
+            if spoken == "slots":
+                spoken = f"slots.{fact_name(fact)}"
+            is_said = all(self._said(record, spoken) for record in (earlier, later))
+            if spoken not in _NAMING and is_said and one.get(fact) != other.get(fact):
+                return f"it disagrees with {self.name(earlier)} about the {fact_name(fact)}"
+        return None
+
+    def _said(self, record: Product | Variant, fact: str) -> bool:
+        return self.mentions is None or self.mentions(record, fact)
+
+    def _names(self, product: Product) -> list[str]:
+        return [
+            name.casefold() for name in labels([o.name for o in product.options], self.language)
+        ]
+
+    def _places(self, current: Product, incoming: Product) -> list[int] | None:
+        """Each incoming option's place among the catalog's, unless they are in step already."""
+        ours, theirs = self._names(current), self._names(incoming)
+        is_folded = len(theirs) < len(ours) and bool(theirs) and JOINER in theirs[-1]
+        has_names = any(theirs) and len({*theirs}) == len(theirs)
+        if ours == theirs or is_folded or not (self.is_sheet or has_names):
+            return None
+        if len(theirs) < len(ours) and not self.is_sheet:
+            return None
+        named = {n: ours.index(name) for n, name in enumerate(theirs) if has_names and name in ours}
+        free = (place for place in range(len(ours) + len(theirs)) if place not in named.values())
+        places = [named[n] if n in named else next(free) for n in range(len(theirs))]
+        return None if places == [*range(max(len(ours), len(theirs)))] else places
+
+    def _counterparts(
+        self, current: Product, incoming: Product, by_id: Key[Variant], places: list[int] | None
+    ) -> list[Variant | None]:
+        """`places` is given if the incoming variants have values for just these options."""
+        known, sent = current.variants, incoming.variants
+        unique_sku = only_where_unique(by_sku, known)
+        ours = {*map(id, known)}
+
+        def loosely(variant: Variant) -> str:
+            values = variant.values
+            if places is not None and id(variant) in ours:
+                values = tuple(values[place] for place in places)
+            return " ".join(label(values, self.language).casefold().split())
+
+        keys: list[Key[Variant]] = [by_id]
+        if places is None:
+            exact = by_label(self.language)
+            keys += [
+                by_label_and_sku(self.language),
+                exact if not self.is_sheet else only_where_unique(exact, known),
+            ]
+        else:
+            keys.append(
+                lambda variant: (loosely(variant), variant.sku) if variant.sku and places else None
+            )
+        has_other_sku = places == [] and any(v.sku for v in known) and any(v.sku for v in sent)
+        keys += [only_where_unique(loosely, known)] * (not has_other_sku) + [unique_sku]
+        found = pair(known, sent, *keys)
+        # A second record of the same variant must be seen as that, and not as a new variant.
+        for key in keys[1:] if None in found else ():
+            taken = {key(variant): variant for variant in found if variant} | {None: None}
+            found = [
+                each or (None if by_id(variant) else taken.get(key(variant)))
+                for each, variant in zip(found, sent, strict=True)
+            ]
+        return found
+
+    def _without_repeats(
+        self, incoming: Product, counterparts: Sequence[Variant | None]
+    ) -> Aligned:
+        first: dict[object, tuple[Variant, Variant | None]] = {}
+        refusals = []
+        for sent, known in zip(incoming.variants, counterparts, strict=True):
+            twin = (label(sent.values, self.language) or sent.sku,) if self.is_sheet else sent.id
+            earlier, _ = first.setdefault(("known", known.id) if known else twin, (sent, known))
+            if earlier is not sent and (disagreement := self.disagreement(earlier, sent)):
+                refusals.append((sent, disagreement))
+        if len(first) < len(incoming.variants):
+            incoming = replace(incoming, variants=tuple(sent for sent, _ in first.values()))
+        return Aligned(incoming, [known for _, known in first.values()], refusals)
+
+    def _has_other_options(self, current: Product, incoming: Product) -> bool:
+        pairs = zip(self._names(current), self._names(incoming), strict=False)
+        return self.is_sheet and any(a and b and a != b and JOINER not in b for a, b in pairs)
+
+    def _lack(self, current: Product, sent: Variant, may_add: bool, is_foreign: bool) -> str | None:
+        """What keeps a record from describing a new variant."""
+        names = labels([option.name for option in current.options], self.language)
+        if not may_add:
+            return "an inventory export adds none"
+        if is_foreign:
+            return f"its options are not that product's: {', '.join(names)}"
+        lacks_a_value = not (any(sent.values) and (all(sent.values) or not self.is_sheet))
+        if current.variants and lacks_a_value and (self.is_sheet or not self._said(sent, "values")):
+            missing = ", ".join(_missing(names, sent.values)) or "the option"
+            return f"does not say which it means: it has no value for {missing}"
+        if not (sent.prices or sent.inherits_price or self._said(sent, "amount")):
+            return "has no price for a new one"
+        return None
+
+
+def _missing(names: Sequence[str], values: Sequence[Text]) -> Iterator[str]:
+    return (name for n, name in enumerate(names) if name and not (n < len(values) and values[n]))
+
+
+def _rearranged(
+    current: Product, incoming: Product, places: Sequence[int], known: Sequence[Variant | None]
+) -> Product:
+    """Options that the source lacks are the catalog's, with each known variant's own values."""
+    count = max(len(current.options), len(places))
+
+    def spread(given: Sequence[T], otherwise: Sequence[T], blank: T) -> tuple[T, ...]:
+        placed = dict(enumerate(otherwise)) | dict(zip(places, given, strict=True))
+        return tuple(placed.get(place, blank) for place in range(count))
+
+    variants = (
+        replace(sent, values=spread(sent.values, old.values if old else (), {}))
+        for sent, old in zip(incoming.variants, known, strict=True)
+    )
+    options = spread(incoming.options, current.options, Option())
+    return replace(incoming, options=options, variants=tuple(variants))

@@ -1,0 +1,158 @@
+"""--fit: making a product acceptable to a target, by the bounds that its payloads declare."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from msgspec.structs import replace
+
+from core.errors import Problem
+from core.model import PRODUCT_TEXTS, Product, Text, Variant
+from core.text import JOINER
+from dialects.dialect import Dialect
+from dialects.fields import PLAIN_TEXT, Field, Many, Nested, field_at
+from dialects.format import Format, Loss, harm_of, kind_of
+from gateway.translation.shortening import shortened, without_html
+
+R = TypeVar("R", Product, Variant)
+
+ADVICE = "; --fit would mend that"
+
+_TEXTS = {
+    "product": (*PRODUCT_TEXTS, "description", "brand", "category"),
+    "variant": ("description",),
+}
+_CODES = ("sku", "barcode", "mpn")
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """One change. `variant` is an index into the product's, or None for the product itself."""
+
+    variant: int | None
+    fact: str
+    value: Any
+    reason: str
+
+
+def is_curable(fact: str, problem: Problem) -> bool:
+    """Whether fitting takes care of this refusal of a core field."""
+    if problem.code == "too_long":
+        return fact in (*_TEXTS["product"], *_CODES, "values", "options")
+    return (fact, problem.code) in (("images", "too_many"), ("stock", "min"))
+
+
+def fitted_losses(source: Format, original: Product, fittings: Iterable[Fitting]) -> Iterator[Loss]:
+    for each in fittings:
+        record = original if each.variant is None else original.variants[each.variant]
+        name, field = source.describe(record, original), source.field_name(record, each.fact)
+        yield Loss(name, field, "fitted", each.value, each.reason, harm_of(each.fact))
+
+
+class Fitter:
+    """Never changes a price. Where SKUs are unique, the first product to show one keeps it."""
+
+    def __init__(self, target: Dialect) -> None:
+        self._target = target
+        self._holders: dict[str, int | None] = {}
+
+    def reserve_skus(self, product: Product, holder: int | None) -> None:
+        """`holder` is the id under which the product will be fitted, if it will be."""
+        if self._target.rules.unique_skus:
+            for sku in filter(None, (variant.sku for variant in product.variants)):
+                self._holders.setdefault(sku, holder)
+
+    def forget_skus(self) -> None:
+        self._holders.clear()
+
+    def fit(self, product: Product, whole: bool = True) -> tuple[Product, list[Fitting]]:
+        self.reserve_skus(product, product.id)
+        fittings: list[Fitting] = []
+
+        def changed(record: R, place: int | None, changes: Iterable[tuple[str, Any, str]]) -> R:
+            for fact, value, reason in changes:
+                fittings.append(Fitting(place, fact, getattr(record, fact), reason))
+                record = replace(record, **{fact: value})
+            return record
+
+        skus: set[str | None] = set()
+        variants = []
+        for place, variant in enumerate(product.variants):
+            is_taken = variant.sku in skus or self._holders.get(variant.sku or "") != product.id
+            variants.append(changed(variant, place, self._of_variant(variant, is_taken)))
+            skus.add(variant.sku)
+        fitted = changed(product, None, self._of_product(product)) if whole else product
+        return replace(fitted, variants=tuple(variants)) if fittings else product, fittings
+
+    def _of_product(self, product: Product) -> Iterator[tuple[str, Any, str]]:
+        yield from self._texts(product)
+        if (most := self._most("product", "images")) and len(product.images) > most:
+            yield "images", product.images[:most], f"{self._takes(most, 'images')}: the first stay"
+        options = self._target.field_for("product", "options")
+        item = options.kind.item if options and isinstance(options.kind, Many) else None
+        if isinstance(item, Nested) and (most := _most(field_at(item.wire, "name"))):
+            short = tuple(replace(o, name=_short(o.name, most)) for o in product.options)
+            if short != product.options:
+                yield "options", short, self._shortened(most)
+
+    def _of_variant(self, variant: Variant, sku_is_taken: bool) -> Iterator[tuple[str, Any, str]]:
+        title = self._target.title
+        yield from self._texts(variant)
+        for code in _CODES:
+            value, most = getattr(variant, code), self._most("variant", code)
+            if value and most and len(value) > most:
+                yield code, None, f"{self._takes(most)}, and a shorter code would be another"
+            elif value and code == "sku" and sku_is_taken and self._target.rules.unique_skus:
+                yield code, None, f"{title} refuses a repeat of it, so only the first keeps it"
+        stock = self._target.field_for("variant", "stock")
+        if stock and (variant.stock or 0) < 0 and getattr(stock.strictest, "min", None) == 0:
+            yield "stock", 0, f"{title} takes no stock below 0, so it is 0"
+        values = self._target.field_for("variant", "values")
+        if values and not isinstance(values.kind, Many) and (most := _most(values)):
+            yield from self._values(variant, most)
+
+    def _values(self, variant: Variant, most: int) -> Iterator[tuple[str, Any, str]]:
+        """Values that the target joins into one text share its length."""
+        values, fields = variant.values, len(self._target.names.all_for("variant", "values"))
+        apart, joined = values[: fields - 1], values[fields - 1 :]
+        room = most - len(JOINER) * (len(joined) - 1)
+        if sum(max(map(len, value.values()), default=0) for value in joined) > room:
+            joined = tuple(_short(value, max(room // len(joined), 2)) for value in joined)
+        if (short := (*(_short(value, most) for value in apart), *joined)) != values:
+            yield "values", short, self._shortened(most)
+
+    def _texts(self, record: Product | Variant) -> Iterator[tuple[str, Any, str]]:
+        for fact in _TEXTS[kind := kind_of(record)]:
+            if not (value := getattr(record, fact)):
+                continue
+            field = self._target.field_for(kind, fact)
+            text = {"": value} if isinstance(value, str) else value
+            most = _most(field)
+            is_cut = most and any(len(words) > most for words in text.values())
+            plain = text
+            # HTML that is cut would leave its tags open.
+            if field and (PLAIN_TEXT in field.markers or (is_cut and fact == "description")):
+                plain = {language: without_html(words) for language, words in text.items()}
+            short = _short(plain, most) if most else plain
+            reasons = [f"{self._target.title} is given it as text, without HTML"] * (plain != text)
+            reasons += [self._shortened(most or 0)] * (short != plain)
+            if reasons:
+                yield fact, short[""] if isinstance(value, str) else short, "; ".join(reasons)
+
+    def _most(self, kind: str, fact: str) -> int | None:
+        return _most(self._target.field_for(kind, fact))
+
+    def _takes(self, most: int, noun: str = "characters") -> str:
+        return f"{self._target.title} takes {most} {noun}"
+
+    def _shortened(self, most: int) -> str:
+        return f"{self._takes(most)}, so it is shortened"
+
+
+def _most(field: Field | None) -> int | None:
+    """The declared length of a text or a list."""
+    return getattr(field.strictest, "max", None) if field else None
+
+
+def _short(text: Text, most: int) -> Text:
+    return {language: shortened(words, most) for language, words in text.items()}
