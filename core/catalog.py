@@ -98,7 +98,8 @@ class Store:
         for name in await pending_catalogs(self._connection):
             batch = Batch(self._connection, name)
             await batch.begin()
-            transaction = Transaction(batch, Recent(), Settings())
+            settings = await Reader(self.engine, name, batch.fetch).stored_settings()
+            transaction = Transaction(batch, Recent(), settings)
             await upgrade_catalog(transaction, upgrade)
             await transaction.accept()
             await batch.commit()

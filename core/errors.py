@@ -37,6 +37,7 @@ WORDING: Mapping[str, str] = {
     "parts": "{field} must hold {limit} option values, separated by ' / '",
     "mismatch": "{field} must match {limit}",
     "repeated": "{field} is repeated",
+    "unsupported": "{field} is not supported: {limit}",
     "invalid": "{field} is invalid",
 }
 

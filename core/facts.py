@@ -62,7 +62,8 @@ def _of_product(product: Product) -> Iterator[tuple[str, Any]]:
     for text in PRODUCT_TEXTS:
         yield from ((f"{text}.{tongue}", words) for tongue, words in getattr(product, text).items())
     yield from _by_language("options", [option.name for option in product.options])
-    yield from ((name, getattr(product, name)) for name in ("handle", "brand", "category"))
+    yield from ((name, getattr(product, name)) for name in ("handle", "brand"))
+    yield "category", sorted(filing.path for filing in product.filings)
     yield "position", product.position
     yield "tags", list(product.tags)
     yield "base_price", _number(product.base_price, 2)
@@ -112,6 +113,10 @@ def _with_key(held: dict[str, Any] | None, source: dict[str, Any] | None, key: s
 def _copy_key(record: Any, source: Any, field: str, key: str) -> dict[str, Any]:
     copied = _with_key(getattr(record, field), getattr(source, field), key)
     return {field: copied if copied or field != "description" else None}
+
+
+def _copy_category(record: Product, source: Product, *_: str) -> dict[str, Any]:
+    return {"category": source.category, "categories": source.categories}
 
 
 def _copy_alt(record: Product, source: Product, _: str, src: str) -> dict[str, Any]:
@@ -166,6 +171,7 @@ _COPIERS: dict[str, Callable[[Any, Any, str, str], dict[str, Any]]] = {
     **dict.fromkeys((*PRODUCT_TEXTS, "description", "metadata"), _copy_key),
     **dict.fromkeys(_OF_PRICE, _copy_price),
     "alt": _copy_alt,
+    "category": _copy_category,
     "slots": _copy_slot,
     "values": _copy_values,
     "options": _copy_options,

@@ -43,11 +43,16 @@ _VARIANT_FACTS = (
 )
 _PRODUCT_FACTS = ("handle", "active", "position", "brand", "category", "tags", "base_price")
 _PRICE_FACTS = ("currency", "amount", "compare_at", "cadence", "tax_rate")
+_SAID_AS = {"uncounted": "stock", "categories": "category"}
 _variant_facts = attrgetter(*_VARIANT_FACTS)
 
 
 def _changed(seen: object, edited: object, names: Sequence[str]) -> dict[str, Any]:
     return {n: getattr(edited, n) for n in names if getattr(seen, n) != getattr(edited, n)}
+
+
+def _paths(product: Product) -> set[str]:
+    return {filing.path for filing in product.filings}
 
 
 def _merge_price(current: Price, seen: Price, edited: Price) -> Price:
@@ -130,6 +135,9 @@ class Merger:
         changes = _changed(seen, edited, _PRODUCT_FACTS)
         if not edited.handle:
             changes.pop("handle", None)
+        if (edited.categories or seen.categories) and _paths(seen) != _paths(edited):
+            known = {filing.path: filing for filing in current.categories}
+            changes["categories"] = tuple(known.get(f.path, f) for f in edited.categories)
         for text in PRODUCT_TEXTS:
             changes[text] = merge_text(*(getattr(each, text) for each in (current, seen, edited)))
         with_alt = self._said(edited, "alt")
@@ -228,8 +236,7 @@ class Merger:
         return changes
 
     def _said(self, edited: Product | Variant, field: str) -> bool:
-        field = "stock" if field == "uncounted" else field
-        return self.mentions is None or self.mentions(edited, field)
+        return self.mentions is None or self.mentions(edited, _SAID_AS.get(field, field))
 
 
 def _merge_price_list(

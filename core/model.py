@@ -127,6 +127,20 @@ class Group(Entity, frozen=True, gc=False):
     refs: Refs = {}
 
 
+class Filing(Record, frozen=True, gc=False):
+    """A product's place in a category. `path` names the category, as in "Clothes > Hats".
+
+    Without an `id` it means the first category with that path. The other fields are what a
+    platform has said of the category, for a catalog that does not have it yet.
+    """
+
+    path: str
+    id: Id | None = None
+    name: Text = {}
+    parent: Id | None = None
+    slots: Slots = {}
+
+
 class Level(Record, frozen=True, gc=False):
     """The part of a variant's stock that is at one location."""
 
@@ -178,7 +192,11 @@ class Variant(Entity, frozen=True, gc=False):
 
 
 class Product(Entity, frozen=True, dict=True):
-    """`base_price` is the amount that variants with `inherits_price` follow."""
+    """`base_price` is the amount that variants with `inherits_price` follow.
+
+    `category` is the path that platforms with one category name show. `categories` is filled only
+    where there is more to say than that; `filings` gives them in either case.
+    """
 
     name: Text = {}
     handle: str = ""
@@ -200,6 +218,19 @@ class Product(Entity, frozen=True, dict=True):
     updated_at: Moment | None = None
     seo_title: Text = {}
     seo_description: Text = {}
+    categories: tuple[Filing, ...] = ()
+
+    @property
+    def filings(self) -> tuple[Filing, ...]:
+        return self.categories or ((Filing(self.category),) if self.category else ())
+
+    def filed_in(self, filings: Iterable[Filing]) -> "Product":
+        """In just these categories."""
+        held = tuple({filing.id or filing.path: filing for filing in filings}.values())
+        paths = [filing.path for filing in held]
+        category = self.category if self.category in paths else next(iter(paths), None)
+        is_just_a_name = held == (Filing(category or ""),)
+        return replace(self, category=category, categories=() if is_just_a_name else held)
 
     @cached_property
     def ranks(self) -> dict[int, int]:

@@ -46,6 +46,8 @@ class ProductFilter(Filter, frozen=True, kw_only=True):
     name: str | None = None
     search: str | None = None
     facts: Mapping[str, str | None] = {}
+    filed_under: Sequence[str] | None = None
+    """Any of these terms, which `Tree.terms` gives for a category."""
 
 
 class Placed(Struct, frozen=True):

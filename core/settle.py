@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from msgspec.structs import replace
 
-from core.model import UNPLACED, Image, Option, Price, Product, Settings, Variant
+from core.model import UNPLACED, Filing, Image, Option, Price, Product, Settings, Variant
 from core.stock import spread, total_of
 from core.text import UNNAMED_OPTION, UNNAMED_VALUE, pick
 
@@ -18,6 +18,8 @@ def settled(product: Product, settings: Settings, before: Product | None = None)
         product = _with_inherited_prices(product, before, settings.default_currency)
     if product.groups or any(variant.image for variant in product.variants):
         product = _with_shared_images(product, before)
+    if product.categories:
+        product = _with_one_category(product, before or Product())
     if counted := [v for v in product.variants if v.uncounted and v.stock != 0]:
         product = product.with_variants(replace(v, uncounted=False) for v in counted)
     if moved_stock := [v for v in product.variants if v.levels and total_of(v.levels) != v.stock]:
@@ -79,6 +81,19 @@ def _with_enough_options(product: Product, language: str) -> Product:
     return replace(
         product, options=product.options + (Option(),) * (needed - known), variants=variants
     )
+
+
+def _with_one_category(product: Product, before: Product) -> Product:
+    """A new name in `category` takes the old one's place among the categories."""
+    if product.categories != before.categories:
+        return product.filed_in(product.categories)
+    if product.category == before.category:
+        return product
+    named = [f for f in product.categories if f.path == product.category]
+    others = [f for f in product.categories if f.path not in (before.category, product.category)]
+    if product.category is None:
+        return replace(product, categories=tuple(others))
+    return product.filed_in([*(named or [Filing(product.category)]), *others])
 
 
 def _with_positions(product: Product) -> Product:

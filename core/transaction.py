@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from core import groups
 from core.currency import Relabel, common_currency, newly_assumed
 from core.errors import Duplicate
+from core.filing import Filer
 from core.identity import has_provisional_ids, images_in, renumbered
 from core.model import MAX_ID, Product, RecordKind, Settings, Variant, now
 from core.rules import NO_RULES, Rules, changed_variants, new_skus, violations
@@ -28,6 +29,15 @@ class Transaction(Records):
     def __init__(self, batch: Batch, recent: Recent, settings: Settings) -> None:
         super().__init__(batch, recent)
         self.settings = settings
+        self.categories = Filer(self)
+
+    async def undo(self) -> None:
+        self.categories.forget()
+        await super().undo()
+
+    async def clear(self) -> None:
+        self.categories.forget()
+        await super().clear()
 
     async def save(self, product: Product, rules: Rules = NO_RULES) -> Product:
         """Creates or updates a product. If nothing differs, nothing is written.
@@ -114,6 +124,8 @@ class Transaction(Records):
     async def _put(self, product: Product, before: Product | None) -> Product:
         if not rows.has_same_terms(product, before):
             await self._check_terms(product, before)
+            if product.filings != (before.filings if before else ()):
+                product = await self.categories.filed(product)
         if (ordered := tuple(sorted(product.variants, key=rows.variant_order))) != product.variants:
             product = replace(product, variants=ordered)
         self.store(product, before)

@@ -15,7 +15,7 @@ from core.transaction import Transaction
 
 Upgrade = Callable[[Product], Product]
 
-_PENDING = Shelf("upgrade", bool)
+_PENDING = Shelf("_upgrade", bool)
 
 
 async def pending_catalogs(connection: Connection) -> list[str]:
@@ -29,6 +29,6 @@ async def pending_catalogs(connection: Connection) -> list[str]:
 async def upgrade_catalog(transaction: Transaction, upgrade: Upgrade) -> None:
     """Timestamps stay as they are. Running it twice does no harm."""
     async for product in all_products(transaction):
-        if (upgraded := upgrade(product)) != product:
-            await transaction.restore(upgraded)
+        upgraded = await transaction.categories.filed(upgrade(product))
+        transaction.index(await transaction.restore(upgraded))
     await transaction.empty(_PENDING)

@@ -10,11 +10,13 @@ import msgspec
 from msgspec.structs import replace
 
 from core import errors, money
+from core.categories import CATEGORIES
 from core.errors import CatalogError, Invalid, Malformed, Problem
 from core.groups import GROUP_IDS
 from core.identity import has_provisional_ids, images_in, renumbered
-from core.model import Product, RecordKind, provisional_id
+from core.model import PRIVATE, Product, RecordKind, provisional_id
 from core.settle import settled
+from core.storage.shelves import Shelves
 from dialects import jsontext
 from dialects.format import Document, Format, Ledger, Scope, Shape
 from dialects.registry import dialects, upgraded
@@ -76,6 +78,8 @@ class Canonical(Format):
         if file.shape.single and len(file.products) != 1:
             raise Malformed(f"the shape {file.shape.value} needs exactly one product")
         products = [_checked(product, file.version, scope) for product in file.products]
+        if file.ledger:
+            _check_records(file.ledger.records)
         return Document(file.shape, products, ledger=file.ledger)
 
     def show(self, product: Product, whole: bool, scope: Scope) -> Sequence[Product]:
@@ -141,6 +145,18 @@ def _checked(product: Product, version: int, scope: Scope) -> Product:
         ) as error:
             raise Malformed(f"product {product.id}: its {name} slot is invalid: {error}") from None
     return product
+
+
+def _check_records(records: Shelves) -> None:
+    declared = [CATEGORIES, *(shelf for each in dialects().values() for shelf in each.shelves)]
+    kinds: dict[str, Any] = {"counters": int} | {shelf.name: shelf.holds for shelf in declared}
+    for name, held in records.items():
+        if name.startswith(PRIVATE):
+            raise Malformed(f"a backup cannot hold the private records {name!r}")
+        try:
+            msgspec.convert(list(held.values()), list[kinds.get(name, Any)])  # type: ignore[misc]
+        except msgspec.ValidationError as error:
+            raise Malformed(f"among the records {name!r}: {error}") from None
 
 
 def _faults(product: Product) -> Iterator[str]:

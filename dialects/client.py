@@ -1,6 +1,6 @@
 """A platform's API from the caller's side. A dialect's `client.py` says where it differs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from textwrap import shorten
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -8,12 +8,13 @@ from urllib.parse import quote
 
 import httpx
 
+from core.categories import Category
 from core.errors import Forbidden, NotFound, Unavailable
 from core.groups import gallery
-from core.model import Product, Settings, Variant
+from core.model import Product, Settings, Text, Variant
 from dialects.bodies import differences, request_body
 from dialects.fields import Wire
-from dialects.format import Scope
+from dialects.format import Loss, Scope
 from dialects.http import ASSUMED_CURRENCY
 from dialects.remote import Remote, retry_after
 
@@ -26,7 +27,8 @@ class Write:
     """One request of a push. If its reply is lost it is not sent again, unless it is `safe`.
 
     `once` marks one that adds records, and `adds` has the stand-in id of the one that it adds.
-    One that is `guarded` is a compare-and-set.
+    One that is `guarded` is a compare-and-set. `then` makes a further write from the reply, where
+    that cannot be worked out before. `warning` is for the plan.
     """
 
     method: str
@@ -37,6 +39,8 @@ class Write:
     guarded: bool = False
     safe: bool = False
     adds: int | None = None
+    then: "Callable[[Any], Write | None] | None" = None
+    warning: str | None = None
 
 
 class Client:
@@ -50,6 +54,10 @@ class Client:
     first_page: ClassVar[str] = ""
     most_inline_variants: ClassVar[int | None] = None
     most_inline_images: ClassVar[int | None] = None
+    categories_path: ClassVar[str | None] = None
+    """Set where categories are records of their own, which a product points at."""
+    nests_categories: ClassVar[bool] = False
+    """Whether they form a tree, with a product in any number of them. Else it is in one."""
     caveat: ClassVar[str | None] = None
     currency_is_assumed = False
     """Whether the shop is a gateway that tells a currency only because it has to."""
@@ -95,13 +103,22 @@ class Client:
 
     def pages(self) -> Iterator[list[Any]]:
         """Every product, as the platform sent it."""
-        path: str | None = self.products_path + self.first_page
+        return self.pages_from(self.products_path + self.first_page)
+
+    def records_at(self, path: str) -> list[Any] | None:
+        """All of a list of other records. None if the shop has no such list, or keeps it closed."""
+        try:
+            return [record for page in self.pages_from(path) for record in page]
+        except (NotFound, Forbidden):
+            return None
+
+    def pages_from(self, path: str | None) -> Iterator[list[Any]]:
         number, previous = 1, None
         while path and (response := self.fetch_page(path)):
             body = self.remote.json(response)
             records, single, *_ = self.dialect.unwrap(body)
             if single:
-                raise Unavailable(f"{response.url.path} did not answer with a list of products")
+                raise Unavailable(f"{response.url.path} did not answer with a list")
             if records and records == previous:
                 raise Unavailable(f"{response.url.path} gives the same page again and again")
             if not records:
@@ -116,6 +133,33 @@ class Client:
     def next_page(self, response: httpx.Response, body: Any, number: int) -> str | None:
         """The path or URL of what follows page `number`. The default takes one page as all."""
         return None
+
+    def categories(self, scope: Scope) -> list[Category] | None:
+        """The shop's, if it has `categories_path` and lets them be read."""
+        return None
+
+    def category_body(self, name: Text, parent: int | None) -> object:
+        """That of a request that creates one."""
+        return {"name": name, "parent": parent}
+
+    def filing_fields(self, ids: Sequence[int]) -> dict[str, Any]:
+        """The keys of a product's request that put it in just these categories."""
+        return {"categories": list(ids)}
+
+    def category_ids(self, product: Product) -> list[int]:
+        """Those of the categories that a product from this shop is in."""
+        return [filing.id for filing in product.categories if filing.id]
+
+    def completed(self, product: Product, is_listed: bool) -> tuple[Product, list[Loss]]:
+        """A product that was read, with what the shop keeps beside it, such as its stock.
+
+        While the whole shop `is_listed`, those records may be read once for all products.
+        """
+        return product, []
+
+    def kept_beside(self, sent: Product, shown: Product) -> Product:
+        """`shown` is what the payloads hold of `sent`. This adds what `completed` would."""
+        return shown
 
     def sendable(self, product: Product, language: str) -> Product:
         """The product without what this particular shop would refuse."""
@@ -154,6 +198,10 @@ class Client:
                 path = self.path(self.variants_path, dialect, have)
                 body = dialect.request(record, False)
                 yield Write("POST", path, body, f"add {_label(variant)}", True, adds=variant.id)
+
+    def completions(self, have: Product, want: Product, scope: Scope) -> Iterator[Write]:
+        """The writes that follow a create, which has made `have` of `want`."""
+        return self.updates(have, want, scope) if have != want else iter(())
 
     def image_additions(self, have: Product, want: Product, scope: Scope) -> Iterator[Write]:
         known = {image.id for image in gallery(have)}

@@ -1,5 +1,6 @@
 """The Dialect interface: a platform as a small class of tables, flags and modules."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -12,6 +13,8 @@ from core.errors import CatalogError, Invalid, Problem
 from core.model import Product, Settings, Variant, provisional_id
 from core.rules import Rules
 from core.settle import settled, without_placeholder_option
+from core.storage.reader import Reader
+from core.storage.shelves import Shelf
 from dialects import jsontext
 from dialects.access import Allowance, Idempotency, KeyHeader, Usage
 from dialects.bodies import request_body
@@ -20,7 +23,7 @@ from dialects.decoding import RequestDecoder
 from dialects.documents import key_of_records, read_document, resemblance
 from dialects.fields import Field, Wire, field_at
 from dialects.format import Document, Follow, Format, Loss, Scope, Shape
-from dialects.http import Api, Refusal, Reply, Request
+from dialects.http import Api, Refusal, Reply, Request, Route
 from dialects.ids import Ids, TextIds
 from dialects.kinds import Kind, Refused, Schema
 from dialects.textfiles import as_utf8
@@ -71,6 +74,8 @@ class Dialect(Format):
     rules: ClassVar[Rules] = Rules()
     allowance: ClassVar[Allowance] = Allowance(requests=600, seconds=60)
     idempotency: ClassVar[Idempotency | None] = None
+    shelves: ClassVar[tuple[Shelf[Any], ...]] = ()
+    """Those of its records beside products that go into a backup."""
     parent_field: ClassVar[str | None] = None
     """The attribute in which a variant names its product."""
     coerces: ClassVar[bool] = True
@@ -86,12 +91,28 @@ class Dialect(Format):
         """From the mount to the point where resource paths begin."""
         return self.api.bases[0]
 
+    def full_path(self, route: Route, options: Any) -> str:
+        """From the mount. A parameter that is named like a setting has that setting's value."""
+        if not route.rooted:
+            return self.base_path(options) + route.path
+        return re.sub(
+            r"\{(\w+)\}", lambda name: str(getattr(options, name[1], name[0])), route.path
+        )
+
     def intercept(self, request: Request) -> Reply | None:
         """An answer for a path that no route takes, given before the key is looked at."""
         return None
 
     def admit(self, request: Request, params: Mapping[str, str], scope: Scope) -> None:
         """Raises if the platform would turn away this authenticated request."""
+
+    async def has_issued(self, key: str, catalog: Reader, request: Request, scope: Scope) -> bool:
+        """Whether this mount has given the key out itself, as an OAuth token."""
+        return False
+
+    def secrets(self, options: Any) -> Iterable[str]:
+        """Those of a mount's settings that must not appear in a log or a journal."""
+        return ()
 
     def shows_variant(self, product: Product) -> bool:
         """Whether this product's variants are resources of their own."""

@@ -57,7 +57,9 @@ def resemblance(dialect: "Dialect", payload: Any) -> tuple[int, int] | None:
         return None
     decoder = DocumentDecoder()
     decoder.record(wire, first)
-    return fit(wire, first) + (not bare), -len(decoder.problems) - len(decoder.unknown)
+    return max(fit(wire, first), fit(wire, wire.prepare(first))) + (not bare), -len(
+        decoder.problems
+    ) - len(decoder.unknown)
 
 
 def read_document(

@@ -15,6 +15,7 @@ from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 import msgspec
 from msgspec import UNSET, UnsetType
 
+from core.errors import Invalid, Problem
 from dialects.kinds import Boolean, Integer, Kind, Opaque, String
 
 
@@ -142,3 +143,11 @@ def _kind_of(hint: Any) -> Kind | Nested:
         return Nested(hint)
     plain: dict[object, Kind] = {str: String(), bool: Boolean(), int: Integer(), dict: Opaque()}
     return plain[get_origin(hint) or hint]
+
+
+def refuse_upload(raw: dict[str, Any]) -> dict[str, Any]:
+    """For the `prepare` of an image: one that comes as a file, and has no address, is refused."""
+    if raw.get("attachment") and not raw.get("src"):
+        message = "is not taken: this gateway keeps only the addresses of images, so send src"
+        raise Invalid([Problem(("attachment",), message=message)])
+    return raw

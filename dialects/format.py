@@ -15,6 +15,7 @@ from core.currency import in_currency
 from core.errors import CatalogError, Invalid
 from core.merge import Mentions, Merger
 from core.model import FALLBACK_CURRENCY, Id, Product, Settings, Variant
+from core.storage.shelves import Shelves
 from core.text import label, pick
 
 Follow = Literal["docs", "live"]
@@ -93,11 +94,12 @@ class Shape(Enum):
 
 
 class Ledger(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
-    """What a backup holds besides products, so that no id is given out again."""
+    """What a backup holds besides products: the other records, and the ids that were given out."""
 
     settings: Settings
     last_id: Id = 0
     retired: dict[str, list[Id]] = {}
+    records: Shelves = {}
 
 
 @dataclass

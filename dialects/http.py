@@ -89,6 +89,8 @@ class Request:
     query_string: str
     headers: Mapping[str, str]
     body: bytes = b""
+    mount: str = ""
+    """The mount's prefix."""
 
     @property
     def query(self) -> dict[str, str]:
@@ -130,7 +132,12 @@ Handler = Callable[["Call"], Awaitable[Reply]]
 
 @dataclass(frozen=True)
 class Route:
-    """`body` and `reply` are types for the OpenAPI document; {"key": type} is an envelope."""
+    """`body` and `reply` are types for the OpenAPI document; {"key": type} is an envelope.
+
+    A `rooted` path starts at the mount, and not at the API's base. A `public` route needs no key,
+    and its replies are never cached. One with `only_if` exists where that holds of the mount's
+    settings. A GET that `writes` runs in a transaction.
+    """
 
     method: str
     path: str
@@ -139,6 +146,10 @@ class Route:
     query: type[Wire] | None = None
     body: Any = None
     reply: Any = None
+    rooted: bool = False
+    public: bool = False
+    writes: bool = False
+    only_if: Callable[[Any], object] | None = None
 
 
 class Match(NamedTuple):
@@ -156,6 +167,9 @@ class Api:
     optional_slash: bool = False
     routes: list[Route] = field(default_factory=list)
     _paths: dict[str, tuple[re.Pattern[str], dict[str, Route]]] = field(default_factory=dict)
+    _rooted: dict[str, tuple[re.Pattern[str], dict[str, Route]]] = field(default_factory=dict)
+    optional_routes: list[Route] = field(default_factory=list)
+    resources: list[Any] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._bases = [re.compile(self._pattern(base) + "(?=/)") for base in self.bases]
@@ -164,10 +178,12 @@ class Api:
         def register(handler: Handler) -> Handler:
             for path in paths:
                 pattern = re.compile(self._pattern(path) + "/?" * self.optional_slash)
-                by_method = self._paths.setdefault(path, (pattern, {}))[1]
+                table = self._rooted if details.get("rooted") else self._paths
+                by_method = table.setdefault(path, (pattern, {}))[1]
+                listed = self.optional_routes if details.get("only_if") else self.routes
                 for method in methods.split():
                     by_method[method] = Route(method, path, handler, **details)
-                    self.routes.append(by_method[method])
+                    listed.append(by_method[method])
             return handler
 
         return register
@@ -187,12 +203,21 @@ class Api:
     def delete(self, *paths: str, **details: Any) -> Callable[[Handler], Handler]:
         return self.route("DELETE", *paths, **details)
 
-    def match(self, path: str) -> Match | None:
+    def routes_for(self, options: object) -> list[Route]:
+        return self.routes + [r for r in self.optional_routes if r.only_if and r.only_if(options)]
+
+    def match(self, path: str, options: object = None) -> Match | None:
         for base in self._bases:
             if start := base.match(path):
                 for template, (pattern, routes) in self._paths.items():
                     if rest := pattern.fullmatch(path, start.end()):
                         return Match(template, routes, start.groupdict() | rest.groupdict())
+        for template, (pattern, routes) in self._rooted.items():
+            only_if = next(iter(routes.values())).only_if
+            if (whole := pattern.fullmatch(path)) and (
+                not only_if or (options and only_if(options))
+            ):
+                return Match(template, routes, whole.groupdict())
         return None
 
     def _pattern(self, path: str) -> str:

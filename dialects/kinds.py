@@ -284,7 +284,10 @@ class Localized(Kind):
     def check(self, value: Any) -> None:
         if self.languages is not None and value.keys() - {UNSAID_LANGUAGE, *self.languages}:
             raise Refused("language")
-        _within(max(map(len, value.values()), default=0), None, self.max, "too_short", "too_long")
+        if self.max and any(
+            len(words) > self.max for words in value.values() if type(words) is str
+        ):
+            raise Refused("too_long", self.max)
 
     def schema(self, request: bool) -> Schema:
         texts: Schema = {"type": "object", "additionalProperties": {"type": "string"}}
@@ -343,3 +346,16 @@ class IdList(Kind):
 
     def schema(self, request: bool) -> Schema:
         return {"type": "string", "pattern": "^[0-9]+(,[0-9]+)*$"}
+
+
+@dataclass(frozen=True)
+class Unsupported(Kind):
+    """A documented parameter that is refused by name, since ignoring it would give a wrong list."""
+
+    reason: str
+
+    def parse(self, raw: Any) -> Any:
+        raise Refused("unsupported", self.reason)
+
+    def schema(self, request: bool) -> Schema:
+        return {"type": "string", "description": f"Refused: {self.reason}."}

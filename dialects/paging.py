@@ -6,12 +6,14 @@ from typing import Annotated, Any, TypeVar
 
 import msgspec
 
+from core.categories import Category
 from core.model import MAX_ID, Variant
 from core.queries import Window
 from dialects.fields import Wire
 from dialects.kinds import Integer, Timestamp, moment
 
 T = TypeVar("T")
+D = TypeVar("D", Variant, Category)
 
 
 class Fields(Wire):
@@ -35,8 +37,8 @@ class Since(Wire):
             "updated_max": _end_of_second(moment(self.updated_at_max)),
         }
 
-    def select(self, variants: Iterable[Variant]) -> list[Variant]:
-        """The same conditions, on variants that are already loaded."""
+    def select(self, variants: Iterable[D]) -> list[D]:
+        """The same conditions, on records that are already loaded."""
         since, *limits = self.conditions().values()
         return [
             variant

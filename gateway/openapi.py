@@ -2,6 +2,7 @@
 
 import re
 from importlib.metadata import version
+from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
 from core.errors import NotFound
@@ -11,15 +12,15 @@ from dialects.http import Route, phrase
 from dialects.ids import TextIds
 from dialects.kinds import Kind, Schema, bounds
 
-_PLAIN = {int: "integer", bool: "boolean", str: "string", dict: "object"}
+_PLAIN = {int: "integer", bool: "boolean", str: "string", dict: "object", NoneType: "null"}
 
 
 def openapi_document(dialect: Dialect, options: object) -> dict[str, Any]:
     schemas = _Schemas()
     paths: dict[str, dict[str, Any]] = {}
-    for route in dialect.api.routes:
-        operations = paths.setdefault(dialect.base_path(options) + route.path, {})
-        operations[route.method.lower()] = _operation(dialect, route, schemas)
+    for route in dialect.api.routes_for(options):
+        path = dialect.full_path(route, options)
+        paths.setdefault(path, {})[route.method.lower()] = _operation(dialect, route, path, schemas)
     security = _security_schemes(dialect)
     return {
         "openapi": "3.1.0",
@@ -36,7 +37,7 @@ def openapi_document(dialect: Dialect, options: object) -> dict[str, Any]:
     }
 
 
-def _operation(dialect: Dialect, route: Route, schemas: "_Schemas") -> dict[str, Any]:
+def _operation(dialect: Dialect, route: Route, path: str, schemas: "_Schemas") -> dict[str, Any]:
     query = fields_of(route.query) if route.query else {}
     success: dict[str, Any] = {"description": phrase(route.status)}
     if route.reply is not None:
@@ -47,7 +48,7 @@ def _operation(dialect: Dialect, route: Route, schemas: "_Schemas") -> dict[str,
         "operationId": re.sub(r"\W+", "_", f"{route.method.lower()}{route.path}").strip("_"),
         "summary": route.handler.__name__.replace("_", " ").capitalize(),
         "parameters": [
-            *(_path_parameter(dialect, name) for name in re.findall(r"\{(\w+)\}", route.path)),
+            *(_path_parameter(dialect, name) for name in re.findall(r"\{(\w+)\}", path)),
             *(
                 {"name": n, "in": "query", "schema": schemas.kind(f.kind, "Create")}
                 for n, f in query.items()
@@ -61,6 +62,8 @@ def _operation(dialect: Dialect, route: Route, schemas: "_Schemas") -> dict[str,
             "required": True,
             "content": _json(schemas.of(route.body, form)),
         }
+    if route.public:
+        operation["security"] = []
     if dialect.idempotency and route.method != "GET":
         key = {"name": dialect.idempotency.header, "in": "header", "schema": {"type": "string"}}
         operation["parameters"] = [*operation["parameters"], key]
@@ -112,6 +115,8 @@ class _Schemas:
             return {"type": "object", "required": list(declared), "properties": properties}
         if isinstance(declared, list):
             return {"anyOf": [self.of(each, form) for each in declared]}
+        if get_origin(declared) is UnionType:
+            return self.of(list(get_args(declared)), form)
         if get_origin(declared) is list:
             return {"type": "array", "items": self.of(get_args(declared)[0], form)}
         return {"type": _PLAIN[declared]} if declared in _PLAIN else self._payload(declared, form)

@@ -32,6 +32,7 @@ class State:
         keys = {
             self.key,
             *(key for mount in mounts for key in (*mount.keys, *mount.read_only_keys)),
+            *(secret for mount in mounts for secret in mount.dialect.secrets(mount.options)),
         }
         self.sandboxes = {name: Sandbox(keys) for name in names if config.sandbox}
         cache = ReplyCache(config.cache_megabytes * 2**20)

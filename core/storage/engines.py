@@ -33,6 +33,7 @@ class Engine(ABC):
     concat: ClassVar[str]
     among: ClassVar[str]
     table_exists: ClassVar[str]
+    stock_in_document: ClassVar[str]
     clustered: ClassVar[str] = ""
     on_connect: ClassVar[tuple[str, ...]] = ()
     before_migration: ClassVar[tuple[str, ...]] = ()
@@ -64,6 +65,7 @@ class Sqlite(Engine):
     concat = "group_concat"
     among = "IN (SELECT value FROM json_each(?))"
     table_exists = "SELECT 1 FROM sqlite_master WHERE name = ?"
+    stock_in_document = "json_extract(document, '$.stock')"
     clustered = " WITHOUT ROWID"
     on_connect = (
         "PRAGMA synchronous = FULL",
@@ -110,6 +112,7 @@ class Postgres(Engine):
     concat = "string_agg"
     among = "= ANY(?)"
     table_exists = "SELECT 1 WHERE to_regclass(?) IS NOT NULL"
+    stock_in_document = "(document::json ->> 'stock')"
     on_connect = ("SET synchronous_commit = on", "SET plan_cache_mode = force_custom_plan")
     migration_lock = ("SELECT pg_advisory_xact_lock(hashtext('variant-gateway'))",)
 

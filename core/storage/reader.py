@@ -11,7 +11,7 @@ from core.model import Product, Settings
 from core.queries import Filter, Placed, ProductFilter, VariantFilter, Window
 from core.storage import rows
 from core.storage.engines import Engine, Row
-from core.storage.shelves import Shelf
+from core.storage.shelves import Shelf, Shelves
 
 T = TypeVar("T")
 Fetch = Callable[[str, Row], Awaitable[Sequence[Row]]]
@@ -95,6 +95,21 @@ class Reader:
         sql = "SELECT document FROM vg_records WHERE catalog = ? AND shelf = ? AND id = ?"
         found = await self._fetch(sql, (self._catalog, rows.term(shelf.name), str(key)))
         return shelf.decoded(found[0][0]) if found else None
+
+    async def public_shelves(self) -> Shelves:
+        """All that goes into a backup."""
+        sql = "SELECT shelf, id, document FROM vg_records WHERE catalog = ?"
+        shelves: Shelves = {}
+        for row in await self._fetch(f"{sql} AND substr(shelf, 1, 1) <> '_'", (self._catalog,)):
+            shelves.setdefault(row[0], {})[row[1]] = msgspec.json.decode(row[2])
+        return {name: dict(sorted(held.items())) for name, held in sorted(shelves.items())}
+
+    async def tracked_variants(self) -> dict[int, tuple[int, int]]:
+        """The product and the stock of each variant whose stock is tracked, by its id."""
+        stock = self._engine.stock_in_document
+        sql = f"SELECT id, product_id, {stock} FROM vg_variants WHERE catalog = ? AND {stock}"
+        found = await self._fetch(f"{sql} IS NOT NULL", (self._catalog,))
+        return {row[0]: (row[1], int(row[2])) for row in found}
 
     async def stored_settings(self) -> Settings:
         """Those with which the catalog was last served."""
@@ -200,6 +215,10 @@ class Reader:
         for space, text in ((rows.HANDLE, wanted.handle), (rows.CATEGORY, wanted.category)):
             if text is not None:
                 yield self._has_term(space, text)
+        if wanted.filed_under is not None:
+            terms = self._engine.pack(list(map(rows.term, wanted.filed_under)))
+            holders = _WITH_TERM.format(f" AND term {self._engine.among}")
+            yield f"id IN {holders}", (self._catalog, rows.FILED, terms)
         for fact, text in wanted.facts.items():
             if text is None:
                 yield f"id NOT IN {_WITH_TERM.format('')}", (self._catalog, rows.fact_space(fact))

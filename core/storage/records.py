@@ -14,10 +14,12 @@ from core.storage.batch import Batch
 from core.storage.engines import Row
 from core.storage.reader import Reader
 from core.storage.recent import Recent
-from core.storage.shelves import Shelf
+from core.storage.shelves import Shelf, Shelves
 
 R = TypeVar("R", Product, Variant)
 T = TypeVar("T")
+
+_COUNTERS = Shelf("counters", int)
 
 
 class Receipt(msgspec.Struct, frozen=True):
@@ -101,6 +103,21 @@ class Records(Reader):
 
     def unshelve(self, shelf: Shelf[T], key: object) -> None:
         self._batch.delete(rows.RECORDS, (rows.term(shelf.name), str(key)))
+
+    async def next_key(self, shelf: Shelf[T], first: int = 1) -> int:
+        """A number for a new record of this shelf. Products' ids do not depend on these."""
+        number = (await self.from_shelf(_COUNTERS, shelf.name) or first - 1) + 1
+        self.shelve(_COUNTERS, shelf.name, number)
+        return number
+
+    def restore_shelves(self, shelves: Shelves) -> None:
+        for name, records in shelves.items():
+            for key, record in records.items():
+                self.shelve(Shelf(name, object), key, record)
+
+    def index(self, product: Product) -> None:
+        """Writes all of a stored product's terms, where an earlier version knew fewer."""
+        self._replace_terms(product.id, set(), _terms(product))
 
     async def empty(self, shelf: Shelf[T]) -> None:
         await self._batch.purge(rows.RECORDS, "shelf = ?", (rows.term(shelf.name),))

@@ -9,17 +9,19 @@ from operator import attrgetter
 import msgspec
 from msgspec.structs import replace
 
+from core.categories import filing_term
 from core.model import Product, Variant
 from core.storage.engines import Row
 
 HANDLE = "handle"
 CATEGORY = "category"
+FILED = "filed"
 _MAX_TERM = 200
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
 
 variant_order = attrgetter("position", "id")
-_term_sources = attrgetter("handle", "category", "refs", "slots", "groups")
+_term_sources = attrgetter("handle", "category", "categories", "refs", "slots", "groups")
 _encode = msgspec.json.Encoder().encode
 _decode_product = msgspec.json.Decoder(Product).decode
 _decode_variants = msgspec.json.Decoder(list[Variant]).decode
@@ -128,6 +130,7 @@ def has_same_terms(product: Product, before: Product | None) -> bool:
 def shared_terms(product: Product) -> Iterator[tuple[str, str]]:
     if product.category:
         yield CATEGORY, product.category
+    yield from ((FILED, filing_term(filing)) for filing in product.filings)
     for owner, slot in product.slots.items():
         for key, value in slot.items():
             if isinstance(value, str):

@@ -44,7 +44,7 @@ _VERSION_2 = (
         catalog TEXT NOT NULL, shelf TEXT NOT NULL, id TEXT NOT NULL, document TEXT NOT NULL,
         PRIMARY KEY (catalog, shelf, id))""",
     # Version 1 kept facts in slots that now have fields. See core/upgrading.py.
-    "INSERT INTO vg_records SELECT name, 'upgrade', 'pending', 'true' FROM vg_catalogs",
+    "INSERT INTO vg_records SELECT name, '_upgrade', 'pending', 'true' FROM vg_catalogs",
 )
 
 MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1, _VERSION_2)

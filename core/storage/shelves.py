@@ -1,16 +1,22 @@
 """Records that belong to a catalog and not to a product. Each kind has a shelf of its own."""
 
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import msgspec
 
 T = TypeVar("T")
 
+Shelves = dict[str, dict[str, Any]]
+"""Records as plain JSON, by shelf and key."""
+
 
 @dataclass(frozen=True)
 class Shelf(Generic[T]):
-    """Holds records of one type, as JSON, each under a key."""
+    """Holds records of one type, as JSON, each under a key.
+
+    A shelf whose name starts with "_" is private: it is left out of backups. Secrets go there.
+    """
 
     name: str
     holds: type[T]

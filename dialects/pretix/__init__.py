@@ -1,9 +1,7 @@
 """pretix, the ticket shop."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
-
-from msgspec import Meta, Struct
+from typing import Any
 
 from core.errors import Forbidden
 from core.model import Product, Variant
@@ -13,15 +11,9 @@ from dialects.dialect import Contents, Dialect
 from dialects.fields import Wire
 from dialects.format import Names, Scope, Shape
 from dialects.http import Reply, Request
-from dialects.pretix import errors, mapping, routes, wire
+from dialects.pretix import errors, mapping, quotas, routes, wire
 from dialects.pretix.client import PretixClient
-
-Slug = Annotated[str, Meta(pattern=r"^[\w.-]+$")]
-
-
-class Options(Struct, frozen=True, forbid_unknown_fields=True):
-    organizer: Slug = "bigevents"
-    event: Slug = "sampleconf"
+from dialects.pretix.events import Options
 
 
 class Pretix(Dialect):
@@ -38,9 +30,13 @@ class Pretix(Dialect):
     rules = Rules(keeps_last_variant=True)
     allowance = Allowance(requests=360, seconds=60)
     idempotency = Idempotency()
+    shelves = (quotas.QUOTAS, quotas.WITHDRAWN)
     multilingual = True
     ties_positions = True
-    remarks = {"stock": "stock lives in quotas there, and a variation sells only once it is in one"}
+    remarks = {
+        "stock": "stock lives in quotas there, which are no part of an item; push sets them",
+        "category": "a category is a record of its own there; push creates it",
+    }
     of_buyers = (
         r"tax_r\w+|free_price|original_price|require_\w+|hid\w+|available_\w+|\w+_per_order"
         r"|\w+_channels|addons|bundles"
@@ -66,7 +62,8 @@ class Pretix(Dialect):
         return Reply(301, headers=(("Location", f"{location}/{mark}{query}"),))
 
     def admit(self, request: Request, params: Mapping[str, str], scope: Scope) -> None:
-        if (params["organizer"], params["event"]) != (scope.options.organizer, scope.options.event):
+        slugs = params["organizer"], params.get("event", scope.options.event)
+        if slugs != (scope.options.organizer, scope.options.event):
             raise Forbidden
 
     def shows_variant(self, product: Product) -> bool:

@@ -1,14 +1,22 @@
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import httpx
 from msgspec.structs import replace
 
-from core.model import Product, Settings
+from core.categories import Category
+from core.errors import Invalid
+from core.model import Product, Settings, Text, Variant
 from core.money import EXPONENTS
-from dialects.client import Client
+from core.text import JOINER, label, pick
+from dialects.client import Client, Write
+from dialects.decoding import DocumentDecoder
+from dialects.format import Loss, LossKind, Scope
+from dialects.pretix import mapping, wire
 from dialects.pretix.mapping import ITEM_SLOT, NAME
+from dialects.pretix.stock import Holdings, Member, is_closed_by_hand, members_of, taken
+from dialects.remote import Remote
 
 _NOT_PATCHED = {f"slots.{NAME}.{key}" for key in ("picture", "addons", "bundles", "program_times")}
 
@@ -18,7 +26,11 @@ class PretixClient(Client):
     product_path = "/items/{product}/"
     variants_path = "/items/{product}/variations/"
     variant_path = "/items/{product}/variations/{variant}/"
-    caveat = "a pretix item or variation sells only once it is in a quota, and none is created"
+    categories_path = "/categories/"
+
+    def __init__(self, remote: Remote) -> None:
+        super().__init__(remote)
+        self._holdings, self._is_read, self._has_quotas = Holdings(), False, True
 
     @staticmethod
     def asks_to_wait(response: httpx.Response) -> bool:
@@ -37,12 +49,124 @@ class PretixClient(Client):
         link = body.get("next") if isinstance(body, dict) else None
         return str(response.url.join(link)) if isinstance(link, str) else None
 
+    def pages(self) -> Iterator[list[Any]]:
+        self._is_read = False
+        return super().pages()
+
+    def categories(self, scope: Scope) -> list[Category] | None:
+        records = self.records_at("/categories/")
+        payloads = (DocumentDecoder().record(wire.Category, raw) for raw in records or ())
+        return records and [mapping.read_category(each, scope) for each in payloads]
+
+    def category_body(self, name: Text, parent: int | None) -> object:
+        return {"name": mapping.show_category(Category(0, name)).name}
+
+    def filing_fields(self, ids: Sequence[int]) -> dict[str, Any]:
+        return {"category": next(iter(ids), None)}
+
+    def category_ids(self, product: Product) -> list[int]:
+        in_slot = ITEM_SLOT.get(product.slots, "category")
+        return [in_slot] if in_slot else super().category_ids(product)
+
+    def completed(self, product: Product, is_listed: bool) -> tuple[Product, list[Loss]]:
+        if not (self._is_series or (is_listed and self._is_read)):
+            self._read_quotas(None if is_listed else product.id)
+        variants, losses = [], []
+        for member, variant in members_of(product):
+            stocked, remark = self._holdings.of(member).stocked(variant)
+            if obstacle := self._stock_obstacle():
+                stocked, remark = stocked if self._is_series else variant, obstacle
+            variants.append(stocked)
+            if remark:
+                kind: LossKind = "refused" if obstacle else "warning"
+                record = self.dialect.describe(variant, product)
+                losses.append(Loss(record, "quotas", kind, stocked.stock, remark, "buyer"))
+        return replace(product, variants=tuple(variants)), losses
+
+    def kept_beside(self, sent: Product, shown: Product) -> Product:
+        def stocked(variant: Variant) -> Variant:
+            own = sent.by_id[variant.id]
+            return replace(variant, stock=own.stock and max(own.stock, 0), uncounted=own.uncounted)
+
+        return replace(shown, variants=tuple(map(stocked, shown.variants)))
+
+    def updates(self, have: Product, want: Product, scope: Scope) -> Iterator[Write]:
+        yield from super().updates(have, want, scope)
+        for member, variant in members_of(want) if not self._stock_obstacle() else ():
+            old = have.by_id.get(variant.id)
+            if old is None or (old.stock, old.uncounted) != (variant.stock, variant.uncounted):
+                yield from self._restocking(want, member, variant, old is not None, scope)
+
+    def completions(self, have: Product, want: Product, scope: Scope) -> Iterator[Write]:
+        yield from super().updates(have, want, scope)
+        for member, variant in members_of(want) if not self._stock_obstacle() else ():
+            yield from self._restocking(want, member, variant, False, scope)
+
+    def _restocking(
+        self, item: Product, member: Member, variant: Variant, may_have_sales: bool, scope: Scope
+    ) -> Iterator[Write]:
+        """Sets what is available. A sale between the read and the write leaves one fewer."""
+        holding, stock = self._holdings.of(member), variant.stock
+        words = pick(item.name, scope.language), label(variant.values, scope.language)
+        name, warning = JOINER.join(filter(None, words))[:200], holding.cap(stock)
+        if (quota := holding.quota) is None:
+            body = {"name": name, "size": stock, "items": [item.id]}
+            body["variations"] = [member[1]] if member[1] else []
+            then = partial(self._allowing_for_sales, stock) if may_have_sales and stock else None
+            summary = f"give {name} a quota" + ", and then add what was sold" * bool(then)
+            yield Write("POST", "/quotas/", body, summary, then=then, warning=warning)
+            return
+        change: dict[str, object] = {"size": None if stock is None else stock + self._sold(quota)}
+        if is_closed_by_hand(quota):
+            warning = f"its quota {quota.name!r} was closed by hand, and stays closed"
+        elif quota.closed and stock != 0:
+            change["closed"] = False
+        if change != {"size": quota.size}:
+            path = f"/quotas/{quota.id}/"
+            yield Write("PATCH", path, change, f"set the stock of {name}", warning=warning)
+
+    def _allowing_for_sales(self, stock: int, created: Any) -> Write | None:
+        """A new quota starts with all the earlier sales taken off."""
+        path = f"/quotas/{int(created['id'])}/"
+        sold = taken(self.remote.call("GET", f"{path}availability/"))
+        return Write("PATCH", path, {"size": stock + sold}, "allow for sales") if sold else None
+
+    def _sold(self, quota: wire.Quota) -> int:
+        """Where nothing is available, the difference does not show how far it is oversold."""
+        if quota.size is not None and isinstance(left := quota.available_number, int) and left:
+            return quota.size - left
+        return taken(self.remote.call("GET", f"/quotas/{quota.id}/availability/"))
+
+    def _read_quotas(self, item: int | None) -> None:
+        records = self.records_at(
+            f"/quotas/?with_availability=true{f'&items__in={item}' if item else ''}"
+        )
+        decoder = DocumentDecoder()
+        quotas = [decoder.record(wire.Quota, raw) for raw in records or ()]
+        if decoder.problems:
+            raise Invalid(detail=f"a quota cannot be read: {decoder.problems[0]}")
+        self._holdings.learn(quotas, item)
+        self._is_read, self._has_quotas = self._is_read or not item, records is not None
+
+    @property
+    def _is_series(self) -> bool:
+        return self._event.get("has_subevents") is True
+
+    def _stock_obstacle(self) -> str | None:
+        if self._is_series:
+            return f"{self._event.get('slug')!r} is an event series, whose stock is by date"
+        return None if self._has_quotas else "the event's quotas cannot be read"
+
     def obstacle(self, fact: str, value: object) -> str | None:
+        if fact == "stock" and (obstacle := self._stock_obstacle()):
+            return obstacle
         return "pretix does not take it in an update" if fact in _NOT_PATCHED else None
 
     def warnings(self, created: Product) -> Iterator[str]:
         if not ITEM_SLOT.get(created.slots, "tax_rule"):
             yield "it has no tax rule, so it sells at 0% tax until you choose one in pretix"
+        if obstacle := self._stock_obstacle():
+            yield f"it gets no quota: {obstacle}"
 
     def sendable(self, product: Product, language: str) -> Product:
         """The server refuses meta data keys that the event has not defined."""

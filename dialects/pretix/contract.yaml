@@ -137,3 +137,34 @@ cases:
     steps:
       - {request: GET /items/, key: none, status: 401, reply: {detail: Authentication credentials were not provided.}, reply_headers: {www-authenticate: Token}}
       - {request: GET /items/, key: wrong, status: 401, reply: {detail: Invalid token.}}
+
+  - name: describes the event
+    evidence: server
+    steps:
+      - {request: GET /, status: 200, includes: {slug: $slug, currency: <text>, date_from: <time>}}
+      - {request: "GET /../../events/?search=no-$run", status: 200, includes: {count: 0}}
+
+  - name: keeps categories, of which an item has one
+    evidence: server
+    steps:
+      - {request: POST /categories/, body: {name: {en: Kept $run}}, status: 201, includes: {id: $kept, description: {en: ""}, is_addon: false}}
+      - {request: PATCH /categories/$kept/, body: {position: 3}, status: 200, includes: {position: 3}}
+      - {request: PUT /categories/$kept/, body: {name: {en: Shelf $run}}, status: 200, includes: {position: 3}}
+      - {request: POST /items/, body: {name: {en: Jar}, default_price: "5.00", category: $kept}, status: 201, includes: {id: $jar, category: $kept}}
+      - {request: "GET /items/?category=$kept", status: 200, includes: {count: 1}}
+      - {request: GET /categories/, status: 200}
+      - {request: DELETE /categories/$kept/, status: 204}
+      - {request: GET /categories/$kept/, status: 404, reply: {detail: No ItemCategory matches the given query.}}
+      - {request: GET /items/$jar/, status: 200, includes: {category: null}}
+
+  - name: keeps quotas, and tells what is available
+    evidence: server
+    steps:
+      - {request: POST /items/, body: {name: {en: Jar}, default_price: "5.00"}, status: 201, includes: {id: $jar}}
+      - {request: "GET /quotas/?items__in=$jar", status: 200, includes: {count: 0}}
+      - {request: POST /quotas/, body: {name: Jars, size: 4, items: [$jar]}, status: 201, includes: {id: $jars, variations: [], closed: false}}
+      - {request: PATCH /quotas/$jars/, body: {size: 6}, status: 200, includes: {size: 6}}
+      - {request: PUT /quotas/$jars/, body: {name: Pots, closed: true}, status: 200, includes: {size: 6, items: [$jar]}}
+      - {request: GET /quotas/$jars/availability/, status: 200, includes: {available: false, available_number: 0, total_size: 6}}
+      - {request: DELETE /quotas/$jars/, status: 204}
+      - {request: GET /quotas/$jars/, status: 404, reply: {detail: No Quota matches the given query.}}

@@ -48,6 +48,9 @@ GENERAL = "non_field_errors"
 _MISSING = {
     "product": "No Item matches the given query.",
     "variant": "No ItemVariation matches the given query.",
+    "category": "No ItemCategory matches the given query.",
+    "quota": "No Quota matches the given query.",
+    "webhook": "No WebHook matches the given query.",
 }
 _ONLY_VARIATION = (
     "This variation cannot be deleted because it is the only variation. Changing a product "

@@ -2,6 +2,7 @@ from decimal import Decimal
 from typing import Any
 
 from core import model
+from core.categories import Category
 from core.model import Slots, Text, now, provisional_id, single_price
 from core.money import rounded
 from core.text import UNNAMED_VALUE, joined, pick
@@ -19,6 +20,7 @@ _IN_THE_CORE = {
 }
 VARIATION_SLOT = Slot(NAME, wire.Variation, {*wire.Variation.__struct_fields__} - _IN_THE_CORE)
 ITEM_SLOT = Slot(NAME, wire.Item, {*wire.Item.__struct_fields__} - _IN_THE_CORE)
+_CATEGORY_SLOT = Slot(NAME, wire.Category, {*wire.Category.__struct_fields__} - _IN_THE_CORE)
 _ONLY_FOR_SOME = (
     "hide_without_voucher",
     "require_voucher",
@@ -128,6 +130,22 @@ def read_product(payload: wire.Item, scope: Scope) -> model.Product:
         or (model.Variant(prices=single_price(scope.currency, base, crossed_out)),),
         slots=ITEM_SLOT.keep(payload, original_price=own_original),
     )
+
+
+def show_category(category: Category) -> wire.Category:
+    return wire.Category(
+        id=category.id,
+        name=_shown(category.name),
+        description=_shown(category.description) or {"en": ""},
+        position=category.position,
+        **_CATEGORY_SLOT.show(category.slots),
+    )
+
+
+def read_category(payload: wire.Category, scope: Scope) -> Category:
+    described = {k: words for k, words in _read(payload.description or {}, scope).items() if words}
+    name, slots = _read(payload.name, scope), _CATEGORY_SLOT.keep(payload)
+    return Category(payload.id or 0, name, None, described, payload.position, slots)
 
 
 def _shown(text: Text) -> Text:

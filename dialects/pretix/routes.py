@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from msgspec.structs import replace
@@ -11,8 +10,12 @@ from dialects import paging
 from dialects.call import Call
 from dialects.fields import Wire, fields_of
 from dialects.http import Api, Reply
-from dialects.pretix import mapping, wire
+from dialects.pretix import events, listing, mapping, wire
+from dialects.pretix.categories import Categories, items_of, refiled
 from dialects.pretix.errors import AtIndexes
+from dialects.pretix.listing import FLAGS, body_of
+from dialects.pretix.quotas import Quotas
+from dialects.selecting import Selection, category_tree
 
 W = TypeVar("W", bound=Wire)
 
@@ -21,7 +24,6 @@ api = Api(bases=("/api/v1/organizers/{organizer}/events/{event}",))
 ITEM = "/items/{product}/"
 VARIATIONS = f"{ITEM}variations/"
 VARIATION = f"{VARIATIONS}{{variant}}/"
-PAGE_SIZE = 50
 
 _NESTED = ("variations", "addons", "bundles", "program_times")
 _NESTED_REFUSAL = (
@@ -32,26 +34,33 @@ _NO_VARIATIONS = (
     "This variation cannot be created because the item does not have variations. Changing a "
     "product without variations to a product with variations is not allowed."
 )
-_FILTER_VALUES = {"true": True, "1": True, "false": False, "0": False}
+_UNKNOWN_CHOICE = "Select a valid choice. That choice is not one of the available choices."
+
+api.get("/", reply=wire.Event)(events.get_event)
+api.get(
+    f"{events.ORGANIZER}/events/",
+    rooted=True,
+    query=wire.EventListing,
+    reply=listing.page_schema(wire.Event),
+)(events.list_events)
+Categories.serve(api)
+Quotas.serve(api)
+api.get(f"{Quotas.item_path}availability/", writes=True, reply=wire.Availability)(
+    Quotas.handler("availability_of", Quotas.on_availability)
+)
 
 
-@api.get("/items/", query=wire.Listing, reply=wire.ItemPage)
+@api.get("/items/", query=wire.ItemListing, reply=wire.ItemPage)
 async def list_items(call: Call) -> Reply:
-    query = call.query(wire.Listing)
-    wanted = ProductFilter(
-        on_sale=_FILTER_VALUES.get(query.active.lower()), name=query.search or None
-    )
-    window, page = _page(call, query, await call.catalog.count(wanted))
-    if terms := _ordering(query):
-        order = "position" if terms[0].endswith("position") else "id"
-        window = replace(window, order=order, descending=terms[0].startswith("-"))
-    products = await call.catalog.products(wanted, window)
-    return call.reply(page | {"results": list(map(call.show_product, products))})
+    query = call.query(wire.ItemListing)
+    selection = await _selection(call, query)
+    window, page = listing.page_of(call, query, await selection.count())
+    return call.reply(page | {"results": await items_of(call, await selection.page(window))})
 
 
 @api.post("/items/", status=201, body=wire.Item, reply=wire.Item)
 async def create_item(call: Call) -> Reply:
-    raw = _body(call)
+    raw = body_of(call)
     try:
         sent = call.decode(wire.Item, raw)
     except Invalid as error:
@@ -60,18 +69,18 @@ async def create_item(call: Call) -> Reply:
     if sent.admission and "personalized" not in raw:
         sent = replace(sent, personalized=True)
     product = mapping.read_product(_checked(sent, raw), call.scope)
-    return call.reply(await call.save_product(product))
+    return await _reply(call, await call.save(await refiled(call, product, None, sent.category)))
 
 
 @api.get(ITEM, reply=wire.Item)
 async def get_item(call: Call) -> Reply:
-    return call.reply(call.show_product(await _item(call)))
+    return await _reply(call, await _item(call))
 
 
 @api.route("PUT PATCH", ITEM, body=wire.Item, reply=wire.Item)
 async def update_item(call: Call) -> Reply:
-    product, raw = await _item(call), _body(call)
-    shown = call.show_product(product)
+    product, raw = await _item(call), body_of(call)
+    [shown] = await items_of(call, [product])
     sent = _edited(call, wire.Item, raw, shown)
     if raw.keys() & _NESTED:
         raise Invalid([Problem((), message=_NESTED_REFUSAL)])
@@ -83,7 +92,8 @@ async def update_item(call: Call) -> Reply:
         and (sole := edited.sole_variant)
     ):
         edited = edited.with_variants([replace(_priced(sole), active=True)])
-    return call.reply(await call.save_product(edited))
+    edited = await refiled(call, edited, shown.category, sent.category)
+    return await _reply(call, await call.save(edited))
 
 
 @api.delete(ITEM, status=204)
@@ -95,12 +105,15 @@ async def delete_item(call: Call) -> Reply:
 @api.get(VARIATIONS, query=wire.Listing, reply=wire.VariationPage)
 async def list_variations(call: Call) -> Reply:
     product, query = await _parent(call), call.query(wire.Listing)
-    variants = _ordered(product.variants if mapping.has_variations(product) else (), query)
-    if (active := _FILTER_VALUES.get(query.active.lower())) is not None:
+    terms = listing.ordering(query, "id", "position") or ["id"]
+    variants = listing.ordered(
+        product.variants if mapping.has_variations(product) else (), [*terms, "-id"]
+    )
+    if (active := FLAGS.get(query.active.lower())) is not None:
         variants = [v for v in variants if (v.active and v.price.amount is not None) == active]
     if part := query.search.strip().casefold():
         variants = [v for v in variants if part in "\n".join(joined(v.values).values()).casefold()]
-    window, page = _page(call, query, len(variants))
+    window, page = listing.page_of(call, query, len(variants))
     return call.reply(
         page | {"results": [call.show(product, v) for v in paging.cut(variants, window)]}
     )
@@ -109,7 +122,7 @@ async def list_variations(call: Call) -> Reply:
 @api.post(VARIATIONS, status=201, body=wire.Variation, reply=wire.Variation)
 async def create_variation(call: Call) -> Reply:
     product = await _parent(call)
-    sent = call.decode(wire.Variation, _body(call))
+    sent = call.decode(wire.Variation, body_of(call))
     if not mapping.has_variations(product):
         raise Forbidden(_NO_VARIATIONS)
     variant = call.new_variant(product, replace(sent, price=mapping.item_price(product)))
@@ -123,7 +136,7 @@ async def get_variation(call: Call) -> Reply:
 
 @api.route("PUT PATCH", VARIATION, body=wire.Variation, reply=wire.Variation)
 async def update_variation(call: Call) -> Reply:
-    (product, variant), raw = await _variation(call), _body(call)
+    (product, variant), raw = await _variation(call), body_of(call)
     shown = call.show(product, variant)
     sent = _edited(call, wire.Variation, raw, shown)
     if sent.default_price is None:
@@ -141,11 +154,6 @@ async def delete_variation(call: Call) -> Reply:
     product, variant = await _variation(call)
     await call.save(product.without_variant(variant.id))
     return call.reply()
-
-
-def _body(call: Call) -> Any:
-    call.request.require_json()
-    return call.json() if call.request.body else {}
 
 
 def _edited(call: Call, kind: type[W], raw: Any, shown: W) -> W:
@@ -206,34 +214,32 @@ async def _variation(call: Call) -> tuple[Product, Variant]:
     return product, variant
 
 
-def _ordering(query: wire.Listing) -> list[str]:
-    terms = (term.strip() for term in query.ordering.split(","))
-    return [term for term in terms if term.removeprefix("-") in ("id", "position")]
+async def _selection(call: Call, query: wire.ItemListing) -> Selection:
+    wanted = ProductFilter(on_sale=FLAGS.get(query.active.lower()), name=query.search or None)
+    selection = Selection(call, wanted)
+    if terms := listing.ordering(query, "id", "position"):
+        order: Any = terms[0].removeprefix("-")
+        selection.window = Window(order=order, descending=terms[0].startswith("-"))
+    flags = {key: FLAGS.get(getattr(query, key).lower()) for key in ("admission", "free_price")}
+    settings = flags | {"tax_rate": query.tax_rate}
+    if asked := {key: value for key, value in settings.items() if value is not None}:
+        selection.tests.append(
+            lambda each: all(getattr(call.show_product(each), k) == v for k, v in asked.items())
+        )
+    if query.category:
+        tree, number = (
+            await category_tree(call),
+            call.dialect.ids.number("category", query.category),
+        )
+        if category := tree.by_id.get(number or 0):
+            selection.wanted = replace(wanted, filed_under=list(tree.terms(category)))
+            selection.tests.append(lambda each: tree.of(each)[:1] == [category])
+        elif number and call.scope.follow == "docs":
+            selection.tests.append(lambda each: call.show_product(each).category == number)
+        else:
+            raise Invalid([Problem(("category",), message=_UNKNOWN_CHOICE)])
+    return selection
 
 
-def _ordered(variants: Sequence[Variant], query: wire.Listing) -> list[Variant]:
-    ordered = list(variants)
-    for term in reversed([*(_ordering(query) or ["id"]), "-id"]):
-        ordered.sort(key=lambda v: getattr(v, term.removeprefix("-")), reverse=term.startswith("-"))
-    return ordered
-
-
-def _page(call: Call, query: wire.Listing, count: int) -> tuple[Window, dict[str, Any]]:
-    size = min(_positive(query.page_size) or PAGE_SIZE, PAGE_SIZE)
-    last = max(paging.last_page(count, size), 1)
-    page = last if query.page == "last" else _positive(query.page)
-    if not page or page > last:
-        raise NotFound(detail="Invalid page.")
-    url = call.request.url
-    return paging.window(page, size), {
-        "count": count,
-        "next": url(page=page + 1) if page < last else None,
-        "previous": url(page=page - 1 if page > 2 else None) if page > 1 else None,
-    }
-
-
-def _positive(text: str) -> int | None:
-    try:
-        return max(int(text), 0) or None
-    except ValueError:
-        return None
+async def _reply(call: Call, product: Product) -> Reply:
+    return call.reply((await items_of(call, [product]))[0])

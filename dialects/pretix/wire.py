@@ -1,9 +1,11 @@
 from decimal import Decimal
 from typing import Annotated, Any
 
+from msgspec import UNSET, UnsetType
+
 from core.model import Text
 from dialects.fields import COMPUTED, LOCAL, REQUIRED, SERVER, Many, Wire
-from dialects.kinds import Choice, Identifier, Localized, Opaque
+from dialects.kinds import Choice, Identifier, IdList, Localized, Opaque, Unsupported
 from dialects.pretix import kinds
 
 Id = Annotated[int | None, Identifier(), SERVER]
@@ -25,6 +27,7 @@ Channels = Annotated[list[str], Many(kinds.Chars())]
 Inline = Annotated[list[Any], Opaque(list), LOCAL]
 
 ALL_CHANNELS = ["web"]
+_NO_SERIES = Unsupported("this event is no series")
 
 
 class Variation(Wire):
@@ -137,14 +140,121 @@ def _with_new_channel_keys(raw: dict[str, Any]) -> dict[str, Any]:
     return raw | {"all_sales_channels": everywhere, "limit_sales_channels": limit}
 
 
-class Listing(Wire):
-    """The server ignores a filter that it cannot read, so these are all plain text."""
+class Quota(Wire):
+    id: Id = None
+    name: Annotated[str, kinds.Chars(min=1, max=200), REQUIRED] = ""
+    size: MaybeCount = None
+    items: Links = []
+    variations: Links = []
+    subevent: Link = None
+    closed: Flag = False
+    close_when_sold_out: Flag = False
+    release_after_exit: Flag = False
+    available: Annotated[bool | UnsetType, SERVER] = UNSET
+    available_number: Annotated[int | UnsetType | None, SERVER] = UNSET
+    ignore_for_event_availability: Flag = False
+
+
+class Availability(Wire):
+    paid_orders: int = 0
+    pending_orders: int = 0
+    exited_orders: int = 0
+    blocking_vouchers: int = 0
+    cart_positions: int = 0
+    waiting_list: int = 0
+    available_number: int | None = None
+    available: bool = True
+    total_size: int | None = None
+
+
+class Category(Wire):
+    id: Id = None
+    name: Name = {}
+    internal_name: Annotated[Chars, kinds.Chars(max=255)] = None
+    description: Description = None
+    position: Annotated[int, Signed] = 0
+    is_addon: Flag = False
+    cross_selling_mode: Annotated[str | None, Choice("both", "only", "")] = None
+    cross_selling_condition: Annotated[
+        str | None, Choice("always", "discounts", "products", "")
+    ] = None
+    cross_selling_match_products: Links = []
+
+
+class Event(Wire):
+    name: Name = {}
+    slug: str = ""
+    live: bool = False
+    testmode: bool = False
+    currency: str = ""
+    date_from: When = None
+    date_to: When = None
+    date_admission: When = None
+    is_public: bool = True
+    presale_start: When = None
+    presale_end: When = None
+    location: Description = None
+    geo_lat: Chars = None
+    geo_lon: Chars = None
+    has_subevents: bool = False
+    meta_data: MetaData = {}
+    seating_plan: Link = None
+    plugins: Channels = []
+    seat_category_mapping: dict[str, Any] = {}
+    timezone: str = "UTC"
+    item_meta_properties: MetaData = {}
+    valid_keys: dict[str, Any] | UnsetType = UNSET
+    all_sales_channels: bool = True
+    limit_sales_channels: Channels = []
+    public_url: str = ""
+    sales_channels: Channels = []
+
+
+class Paging(Wire):
+    """The server ignores most filters that it cannot read, so these are all plain text."""
 
     page: str = "1"
     page_size: str = ""
+    ordering: str = ""
+
+
+class Listing(Paging):
     active: str = ""
     search: str = ""
-    ordering: str = ""
+
+
+class ItemListing(Listing):
+    category: str = ""
+    admission: str = ""
+    free_price: str = ""
+    tax_rate: Money = None
+
+
+class QuotaListing(Paging):
+    items__in: Annotated[list[int] | None, IdList()] = None
+    subevent: Annotated[str | None, _NO_SERIES] = None
+    subevent__in: Annotated[str | None, _NO_SERIES] = None
+    with_availability: str = ""
+
+
+class CategoryListing(Paging):
+    is_addon: str = ""
+
+
+class EventListing(Paging):
+    live: str = ""
+    testmode: str = ""
+    is_public: str = ""
+    has_subevents: str = ""
+    is_past: str = ""
+    is_future: str = ""
+    search: str = ""
+    sales_channel: str = ""
+    ends_after: When = None
+    date_from_after: When = None
+    date_from_before: When = None
+    date_to_after: When = None
+    date_to_before: When = None
 
 
 class VariationPage(Wire):

@@ -13,7 +13,7 @@ from dialects.sheets.keeping import respelled
 from dialects.sheets.layout import OPTIONS, Layout, first_filled
 from dialects.sheets.rows import UNNAMED_COLUMN, ReadRow, RowReader
 from dialects.sheets.strangers import refuse_strangers
-from dialects.sheets.table import header_key, read_table
+from dialects.sheets.table import header_key, likeness, read_table
 
 __all__ = ["OPTIONS", "Line", "ParsedSheet", "first_filled"]
 
@@ -51,7 +51,7 @@ class ParsedSheet:
             values = read.values
             goes_on = values.get("value1") and groups and not self.needs_catalog
             if values.get("handle") or values.get("name") or not goes_on:
-                key = values.get("handle") or read.number
+                key = likeness(values.get("handle") or "") or read.number
             groups.setdefault(key, []).append(self._line(read))
         self.products = [self._tidied(lines) for lines in groups.values()]
         self._check_names()

@@ -23,6 +23,7 @@ __all__ = [
     "header_key",
     "header_keys",
     "known_headers",
+    "likeness",
     "read_table",
     "written",
 ]
@@ -149,3 +150,8 @@ def _delimited(text: str, delimiter: str) -> Iterator[Sequence[Cell]]:
         raise Unparsable(f"row {number + 1} has a stray or unclosed quote: {error}") from None
     if last < width and not text.endswith("\n"):
         raise Unparsable(f"the file ends in the middle of row {number}")
+
+
+def likeness(cell: Cell) -> str:
+    """What two spellings of one handle or value have in common."""
+    return " ".join(unicodedata.normalize("NFKC", str(cell)).casefold().split())

@@ -157,3 +157,23 @@ cases:
     given: [*scarf]
     steps:
       - {request: POST /products/$scarf/images.json, body: {image: {src: "https://images.example/front.png"}}, status: 201, includes: {image: {id: $front, position: 1}}}
+      - {request: POST /products/$scarf/images.json, body: {image: {src: "https://images.example/back.png", position: 1}}, status: 201, includes: {image: {id: $back, position: 1, product_id: $scarf}}}
+      - {request: PUT /products/$scarf/images/$front.json, body: {image: {alt: Front}}, status: 200, includes: {image: {alt: Front, position: 2}}}
+      - {request: GET /products/$scarf/images.json, status: 200, includes: {images: [{id: $back}, {id: $front}]}}
+      - {request: DELETE /products/$scarf/images/$back.json, status: 200, reply: {}}
+      - {request: GET /products/$scarf/images/$front.json, status: 200, includes: {image: {position: 1}}}
+      - {request: GET /products/$scarf/images/count.json, status: 200, reply: {count: 1}}
+      - {request: POST /products/$scarf/images.json, body: {image: {attachment: R0lGODlh}}, status: 422, reply: {errors: {attachment: [<text>]}}}
+
+  - name: filters products by vendor, type and handle
+    evidence: page
+    steps:
+      - {request: POST /products.json, body: {product: {title: Jar $run, vendor: Kiln $run}}, status: 201, includes: {product: {id: $jar}}}
+      - {request: "GET /products.json?vendor=Kiln $run&fields=id", status: 200, reply: {products: [{id: $jar}]}}
+      - {request: "GET /products/count.json?handle=jar-$run", status: 200, reply: {count: 1}}
+      - {request: "GET /products/count.json?handle=jar-$run&product_type=Hats", status: 200, reply: {count: 0}}
+
+  - name: describes the store
+    evidence: sdk
+    steps:
+      - {request: GET /store.json, status: 200, includes: {store: {name: <text>}}}

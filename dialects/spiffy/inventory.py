@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from core.errors import Invalid, Malformed, Problem
 from dialects.format import Loss
 from dialects.sheets.cells import Cell
-from dialects.sheets.table import Table, header_key
+from dialects.sheets.table import Table, header_key, likeness
 
 _PARTS = ("Incoming", "Unavailable", "Committed", "Available", "On hand")
 HEADERS = (
@@ -42,7 +42,9 @@ class _Inventory:
         variants: dict[tuple[Cell, ...], tuple[int, list[Cell], dict[str, int]]] = {}
         for number, row in self._table.rows:
             cells = [*row, *[""] * (len(self._keys) - len(row))]
-            identity = tuple(cells[p] for p in self._naming if not self._is_label(self._keys[p]))
+            identity = tuple(
+                likeness(cells[p]) for p in self._naming if not self._is_label(self._keys[p])
+            )
             named = [cells[place] for place in self._naming]
             levels = variants.setdefault(identity, (number, named, {}))[2]
             for location, count in self._levels(number, cells).items():

@@ -121,7 +121,7 @@ def show_product(product: model.Product, scope: Scope) -> wire.Product:
         product_type=product.category or "",
         tags=join_tags(product.tags),
         options=[wire.Option(name) for name in labels(names, scope.language) or [UNNAMED_OPTION]],
-        images=[wire.Image(i.id, i.src or "", n) for n, i in enumerate(gallery(product), 1)],
+        images=[_show_image(product, i, n, scope) for n, i in enumerate(gallery(product), 1)],
         variations=[show_variant(product, variant, scope) for variant in product.variants],
         created_at=_stamp(product.created_at),
         updated_at=_stamp(product.updated_at),
@@ -137,12 +137,24 @@ def read_product(payload: wire.Product, scope: Scope) -> model.Product:
         brand=payload.vendor or None,
         category=payload.product_type or None,
         tags=split_tags(payload.tags),
-        images=tuple(model.Image(i.id or provisional_id(), i.src) for i in payload.images if i.src),
+        images=tuple(read_image(image, scope) for image in payload.images if image.src),
         options=tuple(model.Option(text_in(scope.language, o.name)) for o in payload.options),
         variants=tuple([read_variant(variation, scope) for variation in payload.variations]),
         created_at=moment(payload.created_at),
         updated_at=moment(payload.updated_at),
     )
+
+
+def _show_image(product: model.Product, image: model.Image, place: int, scope: Scope) -> wire.Image:
+    src, alt = image.src or "", pick(image.alt, scope.language) or None
+    return wire.Image(
+        image.id, src, place, alt, src.partition("?")[0].rpartition("/")[2], product.id
+    )
+
+
+def read_image(payload: wire.Image, scope: Scope) -> model.Image:
+    alt = text_in(scope.language, payload.alt)
+    return model.Image(payload.id or provisional_id(), payload.src, alt=alt)
 
 
 def _measure(number: float | None) -> Decimal | None:

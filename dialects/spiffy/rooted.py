@@ -23,6 +23,7 @@ NAMES = Names(
         "description": "body_html",
         "brand": "vendor",
         "category": "product_type",
+        "alt": "images.*.alt",
     },
     variant={
         "values": ("option1", "option2", "option3"),

@@ -1,5 +1,5 @@
 import re
-from typing import Any
+from urllib.parse import urlsplit
 
 from msgspec.structs import replace
 
@@ -11,7 +11,9 @@ from core.text import slug
 from dialects import paging
 from dialects.call import Call
 from dialects.http import Api, Reply
+from dialects.selecting import Selection
 from dialects.spiffy import mapping, wire, writes
+from dialects.spiffy.images import Images
 
 api = Api(bases=("/api",), synonyms={"variations": "variants"})
 
@@ -23,27 +25,29 @@ ONE_VARIATION = {"variation": wire.Variation}
 COUNT = {"count": int}
 
 
-@api.get("/products.json", query=wire.Listing, reply={"products": list[wire.Product]})
+@api.get("/store.json", reply={"store": wire.Store})
+async def get_store(call: Call) -> Reply:
+    currency, headers = await call.currency()
+    store = wire.Store(domain=urlsplit(call.request.base).netloc, currency=currency)
+    return call.reply({"store": store}, headers)
+
+
+@api.get("/products.json", query=wire.ProductListing, reply={"products": list[wire.Product]})
 async def list_products(call: Call) -> Reply:
-    query = call.query(wire.Listing)
-    wanted = ProductFilter(ids=query.ids, **query.conditions())
-    products = await call.catalog.products(wanted, paging.window(query.page, query.limit))
-    return call.reply(
-        {"products": paging.only(query.fields, list(map(call.show_product, products)))}
-    )
+    query = call.query(wire.ProductListing)
+    products = await _selection(call, query).page(paging.window(query.page, query.limit))
+    shown = list(map(call.show_product, products))
+    return call.reply({"products": paging.only(query.fields, shown)})
 
 
-@api.get("/products/count.json", query=wire.Counting, reply=COUNT)
+@api.get("/products/count.json", query=wire.ProductCounting, reply=COUNT)
 async def count_products(call: Call) -> Reply:
-    query = call.query(wire.Counting)
-    return call.reply(
-        {"count": await call.catalog.count(ProductFilter(ids=query.ids, **query.conditions()))}
-    )
+    return call.reply({"count": await _selection(call, call.query(wire.ProductCounting)).count()})
 
 
 @api.post("/products.json", status=201, body=ONE_PRODUCT, reply=ONE_PRODUCT)
 async def create_product(call: Call) -> Reply:
-    sent = call.decode(wire.Product, _record(call, "product"))
+    sent = call.decode(wire.Product, writes.record_in(call, "product"))
     options = len(sent.options) or max(
         map(len, map(mapping.option_values, sent.variations)), default=0
     )
@@ -68,7 +72,10 @@ async def get_product(call: Call) -> Reply:
 @api.put(PRODUCT, body=ONE_PRODUCT, reply=ONE_PRODUCT)
 async def update_product(call: Call) -> Reply:
     """Inline variations are updated or added; those left out stay."""
-    product, raw = await call.product(), dict(wire.Product.prepare(_record(call, "product")))
+    product, raw = (
+        await call.product(),
+        dict(wire.Product.prepare(writes.record_in(call, "product"))),
+    )
     inline = raw.pop("variations", [])
     if not isinstance(inline, list) or not all(isinstance(each, dict) for each in inline):
         raise Invalid([Problem(("variations",), "list")])
@@ -91,17 +98,10 @@ async def delete_product(call: Call) -> Reply:
     return call.reply({})
 
 
-@api.post(
-    "/products/{product}/images.json",
-    status=201,
-    body={"image": wire.Image},
-    reply={"image": wire.Image},
+api.get("/products/{product}/images/count.json", query=wire.ImageListing, reply=COUNT)(
+    Images.handler("count", Images.on_count)
 )
-async def create_image(call: Call) -> Reply:
-    product, image = await call.product(), call.decode(wire.Image, _record(call, "image"))
-    shown = call.show_product(product)
-    edited = call.merged_product(product, shown, replace(shown, images=[*shown.images, image]))
-    return call.reply({"image": (await call.save_product(edited)).images[-1]})
+Images.serve(api)
 
 
 @api.get(
@@ -140,7 +140,7 @@ async def count_variations(call: Call) -> Reply:
 @api.post(f"{OF_PRODUCT}.json", status=201, body=ONE_VARIATION, reply=ONE_VARIATION)
 async def create_variation(call: Call) -> Reply:
     product = await call.product()
-    variant = writes.created(call, product, _record(call, "variation", "variant"))
+    variant = writes.created(call, product, writes.record_in(call, "variation", "variant"))
     return call.reply({_noun(call): await call.save_variant(product, variant)})
 
 
@@ -153,7 +153,7 @@ async def get_variation(call: Call) -> Reply:
 @api.put(*VARIATION, body=ONE_VARIATION, reply=ONE_VARIATION)
 async def update_variation(call: Call) -> Reply:
     product, variant = await call.variant()
-    variant = writes.updated(call, product, variant, _record(call, "variation", "variant"))
+    variant = writes.updated(call, product, variant, writes.record_in(call, "variation", "variant"))
     return call.reply({_noun(call): await call.save_variant(product, variant)})
 
 
@@ -164,14 +164,13 @@ async def delete_variation(call: Call) -> Reply:
     return call.reply({})
 
 
-def _record(call: Call, *roots: str) -> dict[str, Any]:
-    body = call.json()
-    root = next((root for root in roots if isinstance(body, dict) and root in body), None)
-    if root is None:
-        raise Invalid([Problem(roots[:1], "required")])
-    if not isinstance(record := body[root], dict):
-        raise Invalid([Problem((root,), "object")])
-    return record
+def _selection(call: Call, query: wire.ProductCounting) -> Selection:
+    wanted = ProductFilter(
+        ids=query.ids, handle=query.handle, category=query.product_type, **query.conditions()
+    )
+    return Selection(
+        call, wanted, [lambda each: each.brand == query.vendor] if query.vendor else []
+    )
 
 
 def _noun(call: Call) -> str:

@@ -9,8 +9,6 @@ from msgspec.structs import replace
 
 from core import model
 from core.errors import Malformed
-from core.groups import gallery
-from core.text import pick, text_in
 from dialects.dialect import Contents
 from dialects.fields import COMPUTED, REQUIRED, Many, Wire
 from dialects.format import Loss, Names, Said, Scope
@@ -80,9 +78,12 @@ class Option(Wire):
     values: Annotated[list[str] | UnsetType, COMPUTED] = UNSET
 
 
-class Image(wire.Image):
+class Image(Wire):
+    id: wire.Id = None
+    product_id: Annotated[int | None, COMPUTED] = None
+    position: Annotated[int | None, COMPUTED] = None
+    src: Annotated[str, String(min=1), REQUIRED] = ""
     alt: str | None = None
-    product_id: Annotated[int | UnsetType, COMPUTED] = UNSET
     variant_ids: Annotated[list[int] | UnsetType, COMPUTED] = UNSET
 
 
@@ -152,26 +153,23 @@ class _Mapping:
 
     def show_product(self, product: model.Product, scope: Scope) -> Any:
         shown = spiffy.show_product(product, scope)
-        alts = [pick(image.alt, scope.language) or None for image in gallery(product)]
         hidden = _DRAFT | _SLOT.get(product.slots, "_hidden", {})
         return _copied(
             shown,
             Product,
             options=[Option(option.name) for option in shown.options],
-            images=[_copied(i, Image, alt=alt) for i, alt in zip(shown.images, alts, strict=True)],
+            images=[_copied(image, Image) for image in shown.images],
             variants=[self.show_variant(product, variant, scope) for variant in product.variants],
             **{} if product.is_offered else hidden,
         )
 
     def read_product(self, payload: Product, scope: Scope) -> model.Product:
         product = spiffy.read_product(_copied(payload, wire.Product), scope)
-        alts = {image.src: text_in(scope.language, image.alt) for image in payload.images}
         active = payload.published and payload.status.lower() in ("active", "")
         hidden = {"status": payload.status, "published": payload.published}
         return replace(
             product,
             active=active,
-            images=tuple(replace(image, alt=alts[image.src or ""]) for image in product.images),
             variants=tuple(self.read_variant(variant, scope) for variant in payload.variants),
             slots={} if active or hidden == _DRAFT else {NAME: {"_hidden": hidden}},
         )
@@ -187,7 +185,7 @@ class ShopifyJson(Rooted):
     variant_wire = Variant
     mapping = _Mapping()
     names = Names(
-        product={**NAMES.product, "active": ("status", "published"), "alt": "images.*.alt"},
+        product={**NAMES.product, "active": ("status", "published")},
         variant={
             **NAMES.variant,
             "stock": ("inventory_quantity", "inventory_management", "available"),

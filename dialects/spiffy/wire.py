@@ -3,8 +3,8 @@ from typing import Annotated, Any
 
 from msgspec import UNSET, UnsetType
 
-from core.model import MAX_COUNT
-from dialects.fields import COMPUTED, REQUIRED, SERVER, WRITE_ONLY, Many, Wire
+from core.model import MAX_COUNT, MAX_ID
+from dialects.fields import COMPUTED, REQUIRED, SERVER, WRITE_ONLY, Many, Wire, refuse_upload
 from dialects.kinds import (
     MAX_MEASURE,
     Choice,
@@ -15,6 +15,7 @@ from dialects.kinds import (
     Number,
     String,
     Timestamp,
+    Unsupported,
 )
 from dialects.paging import Since
 
@@ -102,6 +103,13 @@ class Image(Wire):
     id: Id = None
     src: Annotated[str, String(min=1), REQUIRED] = ""
     position: Annotated[int | None, COMPUTED] = None
+    alt: str | None = None
+    filename: Annotated[str, COMPUTED] = ""
+    product_id: Annotated[int | None, COMPUTED] = None
+
+    @classmethod
+    def prepare(cls, raw: dict[str, Any]) -> dict[str, Any]:
+        return refuse_upload(raw)
 
 
 class Product(Wire):
@@ -140,3 +148,31 @@ class Listing(Counting):
     limit: Annotated[int, Clamped(min=1, max=50)] = 30
     page: Annotated[int, Integer(min=1)] = 1
     fields: str | None = None
+
+
+class ProductCounting(Counting):
+    vendor: str | None = None
+    product_type: str | None = None
+    handle: str | None = None
+    collection_id: Annotated[str | None, Unsupported("the gateway has no collections")] = None
+
+
+class ProductListing(ProductCounting):
+    limit: Annotated[int, Clamped(min=1, max=50)] = 30
+    page: Annotated[int, Integer(min=1)] = 1
+    fields: str | None = None
+
+
+class ImageListing(Wire):
+    limit: Annotated[int, Clamped(min=1, max=50)] = 30
+    page: Annotated[int, Integer(min=1)] = 1
+    since_id: Annotated[int, Integer(max=MAX_ID)] = 0
+    fields: str | None = None
+
+
+class Store(Wire):
+    id: int = 1
+    name: str = "variant-gateway"
+    email: str = "shop@example.com"
+    domain: str = ""
+    currency: str = ""

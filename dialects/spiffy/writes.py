@@ -11,6 +11,16 @@ from dialects.call import Call
 from dialects.spiffy import mapping, wire
 
 
+def record_in(call: Call, *roots: str) -> dict[str, Any]:
+    body = call.json()
+    root = next((root for root in roots if isinstance(body, dict) and root in body), None)
+    if root is None:
+        raise Invalid([Problem(roots[:1], "required")])
+    if not isinstance(record := body[root], dict):
+        raise Invalid([Problem((root,), "object")])
+    return record
+
+
 def created(call: Call, product: Product, raw: Any) -> Variant:
     sent = call.decode(wire.Variation, raw)
     check_options(sent, len(product.options))

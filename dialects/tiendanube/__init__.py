@@ -4,22 +4,19 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from msgspec import Struct
-
 from core.errors import Malformed, Problem, Unauthorized
 from core.model import Product, Variant
 from core.rules import Rules
+from core.storage.reader import Reader
 from dialects.access import Allowance, KeyHeader, Usage
 from dialects.dialect import Dialect
 from dialects.fields import Wire
 from dialects.format import Names, Said, Scope
 from dialects.http import Request
-from dialects.tiendanube import errors, mapping, routes, upgrading, wire
+from dialects.tiendanube import errors, mapping, oauth, routes, upgrading, wire
 from dialects.tiendanube.client import TiendanubeClient
-
-
-class Options(Struct, frozen=True, forbid_unknown_fields=True):
-    store_id: int | None = None
+from dialects.tiendanube.locations import LOCATIONS
+from dialects.tiendanube.store import Options
 
 
 class Tiendanube(Dialect):
@@ -36,9 +33,15 @@ class Tiendanube(Dialect):
     rules = Rules(unique_values=True, keeps_last_variant=True, max_variants=wire.MAX_VARIANTS)
     allowance = Allowance(requests=40, seconds=20, leaky=True)
     parent_field = "product_id"
+    shelves = (LOCATIONS,)
     multilingual = True
     names = Names(
-        product={"active": "published", "options": "attributes", "alt": "images.*.alt"},
+        product={
+            "active": "published",
+            "options": "attributes",
+            "category": "categories",
+            "alt": "images.*.alt",
+        },
         variant={
             "amount": ("price", "promotional_price"),
             "compare_at": ("price", "promotional_price"),
@@ -51,7 +54,10 @@ class Tiendanube(Dialect):
         },
         shared=("requires_shipping",),
     )
-    remarks = {"compare_at": "Tiendanube shows one only above a price that is not 0"}
+    remarks = {
+        "compare_at": "Tiendanube shows one only above a price that is not 0",
+        "category": "a category is a record of its own there; push creates it",
+    }
     of_buyers = "free_shipping|promotional_price"
 
     def base_path(self, options: Options) -> str:
@@ -65,6 +71,12 @@ class Tiendanube(Dialect):
             if not request.headers.get("user-agent"):
                 raise Malformed("The User-Agent header is required")
             request.require_json()
+
+    async def has_issued(self, key: str, catalog: Reader, request: Request, scope: Scope) -> bool:
+        return bool(scope.options.client_id) and await oauth.is_token(key, catalog, request.mount)
+
+    def secrets(self, options: Options) -> list[str]:
+        return [options.client_secret] if options.client_secret else []
 
     def reply_headers(self, scope: Scope) -> Mapping[str, str]:
         return {"x-main-language": scope.language}

@@ -4,19 +4,24 @@ from typing import Any
 
 import httpx
 
+from core.categories import Category
 from core.errors import NotFound
 from core.model import Level, Product, Settings
 from core.money import EXPONENTS
 from core.stock import spread
 from core.text import refiled
 from dialects.client import Client, Write
-from dialects.tiendanube import wire
+from dialects.decoding import DocumentDecoder
+from dialects.format import Scope
+from dialects.tiendanube import mapping, wire
 
 _CLEARED_BY_BLANK = ("price", "promotional_price", "stock", "cost")
 
 
 class TiendanubeClient(Client):
     images_path = "/products/{product}/images"
+    categories_path = "/categories"
+    nests_categories = True
     update_method = "PUT"
     first_page = "?per_page=200"
     most_inline_images = wire.MAX_INLINE_IMAGES
@@ -60,7 +65,16 @@ class TiendanubeClient(Client):
             return str(response.url.join(link["url"])) if link else None
         if number == 1 and response.headers.get("x-total-count") == str(len(body)):
             return None
-        return f"{self.products_path}{self.first_page}&page={number + 1}"
+        return str(response.url.copy_set_param("page", number + 1))
+
+    def categories(self, scope: Scope) -> list[Category] | None:
+        records = self.records_at(f"{self.categories_path}{self.first_page}")
+        payloads = (DocumentDecoder().record(wire.CategoryRecord, raw) for raw in records or ())
+        return records and [mapping.read_category(each, scope.language) for each in payloads]
+
+    def category_ids(self, product: Product) -> list[int]:
+        unnamed = mapping.PRODUCT_SLOT.get(product.slots, "categories", ())
+        return super().category_ids(product) + [each["id"] for each in unnamed if each.get("id")]
 
     def variant_update(
         self, path: str, have: wire.Variant, changes: dict[str, Any], summary: str

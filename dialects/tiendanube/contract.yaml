@@ -247,3 +247,44 @@ cases:
     steps:
       - {request: POST /products/$shirt/images, body: {src: "https://images.example/front.png"}, status: 201, includes: {id: $front, product_id: $shirt, position: 1}}
       - {request: POST /products/$shirt/images, body: {src: "https://images.example/back.png"}, status: 201, includes: {id: $back, position: 2}}
+      - {request: PUT /products/$shirt/images/$back, body: {position: 1}, status: 200, includes: {position: 1}}
+      - {request: "GET /products/$shirt/images?position=2", status: 200, includes: [{id: $front}]}
+      - {request: DELETE /products/$shirt/images/$back, status: 200, reply: {}}
+      - {request: GET /products/$shirt/images/$front, status: 200, includes: {position: 1, alt: []}}
+      - {request: POST /products/$shirt/images, body: {}, status: 422, reply: {src: [can't be blank]}}
+
+  - name: keeps a tree of categories, which a product takes by id and shows whole
+    evidence: page
+    given: [*shirt]
+    steps:
+      - {request: POST /categories, body: {name: {en: Clothes $run}, visibility: hidden}, status: 201, includes: {id: $clothes, handle: {en: clothes-$run}, parent: null}}
+      - {request: POST /categories, body: {name: {en: Tops}, parent: $clothes}, status: 201, includes: {id: $tops, visibility: soft-hidden}}
+      - {request: GET /categories/$clothes, status: 200, includes: {subcategories: [$tops]}}
+      - {request: PUT /products/$shirt, body: {categories: [$tops]}, status: 200, includes: {categories: [{id: $tops, name: {en: Tops}}]}}
+      - {request: PUT /categories/$tops, body: {name: {en: Shirts}}, status: 200}
+      - {request: "GET /products?category_id=$tops&fields=id,categories", status: 200, includes: [{id: $shirt, categories: [{name: {en: Shirts}}]}]}
+      - {request: "GET /categories?parent_id=$clothes&fields=id", status: 200, reply: [{id: $tops}]}
+      - {request: POST /categories, body: {}, status: 422, reply: {name: [can't be blank]}}
+      - {request: DELETE /categories/$tops, status: 200, reply: {}}
+      - {request: GET /products/$shirt, status: 200, includes: {categories: []}}
+
+  - name: keeps locations, and stock at each
+    evidence: page
+    steps:
+      - {request: GET /locations, status: 200}
+      - request: POST /locations
+        body: {name: {en_US: Barn $run}, address: {zipcode: "1000", street: Quay, city: Salta, province: {code: A, name: Salta}, region: {code: N, name: Norte}, country: {code: AR, name: Argentina}}}
+        status: 201
+        includes: {id: $barn, is_default: false}
+      - {request: PUT /locations/$barn, body: {name: {en_US: Loft $run}}, status: 200}
+      - {request: GET /locations/$barn, status: 200, includes: {name: {en_US: Loft $run}}}
+      - {request: POST /products, body: {name: Jar $run, variants: [{price: 5, inventory_levels: [{location_id: $barn, stock: 4}]}]}, status: 201, includes: {id: $jar, variants: [{stock: 4}]}}
+      - {request: GET /locations/$barn/inventory-levels, status: 200, includes: {total: 1, results: [{location_id: $barn, stock: 4}]}}
+      - {request: DELETE /products/$jar, status: 200}
+      - {request: DELETE /locations/$barn, status: 204}
+
+  - name: refuses an order of locations that is not whole
+    evidence: choice
+    steps:
+      - {request: PATCH /locations/priorities, body: [], status: 422}
+      - {request: PATCH /locations/01NOWHERE/chosen-as-default, status: 404}

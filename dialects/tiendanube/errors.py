@@ -11,6 +11,7 @@ from core.errors import (
     Limit,
     Malformed,
     NotFound,
+    Problem,
     RateLimited,
     Unauthorized,
     Unparsable,
@@ -35,6 +36,7 @@ WORDING = {
     "choice": "The selected {field} is invalid",
 }
 BAD_INPUT = "Invalid input format"
+BLANK = "can't be blank"
 EMPTY_VALUES = "Variant values should not be empty"
 
 _UNPARSABLE = "Problems parsing JSON"
@@ -54,7 +56,11 @@ _ENVELOPE_KEYS = ("code", "message", "description")
 
 SCHEMA: Schema = {
     "type": "object",
-    "anyOf": [{"required": list(_ENVELOPE_KEYS)}, {"required": ["error"]}],
+    "anyOf": [
+        {"required": list(_ENVELOPE_KEYS)},
+        {"required": ["error"]},
+        {"minProperties": 1, "additionalProperties": {"type": "array"}},
+    ],
 }
 
 
@@ -70,9 +76,18 @@ class Described(Invalid):
         self.ids = ids
 
 
+class Bare(Invalid):
+    """A 422 that has just its fields' messages, as categories, images and webhooks give."""
+
+    def __init__(self, **messages: str) -> None:
+        super().__init__([Problem((field,), message=said) for field, said in messages.items()])
+
+
 def render(error: CatalogError) -> Refusal:
     if isinstance(error, Unparsable):
         return Refusal(400, {"error": _UNPARSABLE})
+    if isinstance(error, Bare):
+        return Refusal(422, by_field(error.problems, WORDING))
     status, description, extra = _explained(error)
     body = {"code": status, "message": phrase(status), "description": description}
     return Refusal(status, body | {key: extra[key] for key in extra if key not in body})
@@ -82,6 +97,8 @@ def _explained(error: CatalogError) -> tuple[int, str | None, dict[str, Any]]:
     match error:
         case NotFound(kind="product" | "variant" as kind):
             return 404, _MISSING[kind], {}
+        case NotFound(kind=str(kind)):
+            return 404, f"{kind.capitalize()} with such id does not exist", {}
         case RepeatedInBatch():
             return 422, _REPEATED, {"duplicate_variant_ids": error.ids}
         case Duplicate(field="values"):

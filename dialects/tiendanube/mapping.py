@@ -1,13 +1,17 @@
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from msgspec.structs import replace
 
 from core import model
+from core.categories import Category, Tree
 from core.groups import gallery, image_of
 from core.model import UNPLACED, Text, provisional_id, single_price
 from core.money import rounded, trimmed
 from core.text import join_tags, option_names, pick, split_tags
+from dialects.decoding import DocumentDecoder
 from dialects.format import Said, Scope
 from dialects.kinds import moment, spoken
 from dialects.slots import Slot
@@ -24,6 +28,8 @@ PRODUCT_SLOT = Slot(
 _IMAGE_SLOT = Slot(
     NAME, wire.Image, ("alt", "height", "width", "thumbnails_generated", "created_at", "updated_at")
 )
+CATEGORY_TEXTS = ("handle", "seo_title", "seo_description")
+CATEGORY_SLOT = Slot(NAME, wire.CategoryRecord, ("google_shopping_category", "visibility"))
 _LISTED = "_alt_in_a_list"
 _ZERO = Decimal(0)
 
@@ -55,8 +61,8 @@ def show_variant(product: model.Product, variant: model.Variant, scope: Scope) -
         mpn=variant.mpn,
         age_group=variant.age_group,
         gender=variant.gender,
-        created_at=_stamp(variant.created_at),
-        updated_at=_stamp(variant.updated_at),
+        created_at=stamp(variant.created_at),
+        updated_at=stamp(variant.updated_at),
         cost=_cents(variant.cost),
         visible=variant.active,
         inventory_levels=[
@@ -155,6 +161,9 @@ def show_product(product: model.Product, scope: Scope) -> wire.Product:
     languages = list(product.name) or [scope.language]
     blank = dict.fromkeys(languages, "")
     handles = PRODUCT_SLOT.get(product.slots, "handle") or {}
+    own = PRODUCT_SLOT.show(product.slots)
+    if product.categories:
+        own["categories"] = [*_category_objects(product), *own.get("categories", ())]
     return wire.Product(
         id=product.id,
         name=product.name,
@@ -166,12 +175,12 @@ def show_product(product: model.Product, scope: Scope) -> wire.Product:
         seo_title=product.seo_title or blank,
         seo_description=product.seo_description or blank,
         brand=product.brand,
-        created_at=_stamp(product.created_at),
-        updated_at=_stamp(product.updated_at),
+        created_at=stamp(product.created_at),
+        updated_at=stamp(product.updated_at),
         variants=[show_variant(product, variant, scope) for variant in product.variants],
         tags=join_tags(product.tags),
         images=[show_image(product, image, n) for n, image in enumerate(gallery(product), 1)],
-        **PRODUCT_SLOT.show(product.slots),
+        **own,
     )
 
 
@@ -184,6 +193,8 @@ def read_product(payload: wire.Product, scope: Scope) -> model.Product:
     variants = tuple([read_variant(variant, scope) for variant in payload.variants])
     if not payload.requires_shipping:
         variants = tuple(replace(variant, requires_shipping=False) for variant in variants)
+    filings, unnamed = read_categories(payload.categories, scope.language)
+    payload = replace(payload, categories=unnamed) if filings else payload
     return model.Product(
         id=payload.id or provisional_id(),
         name=said(payload.name),
@@ -203,7 +214,46 @@ def read_product(payload: wire.Product, scope: Scope) -> model.Product:
         updated_at=moment(payload.updated_at),
         seo_title=said(payload.seo_title),
         seo_description=said(payload.seo_description),
+        category=filings[0].path if filings else None,
+        categories=filings,
     )
+
+
+def read_categories(
+    objects: Sequence[dict[str, Any]], language: str
+) -> tuple[tuple[model.Filing, ...], list[dict[str, Any]]]:
+    """Filings for the objects that name their category, and the others as they are."""
+    named, unnamed = {}, []
+    for raw in objects:
+        decoder = DocumentDecoder()
+        payload = decoder.record(wire.CategoryRecord, raw)
+        if payload.id and any(payload.name.values()) and not decoder.problems:
+            named[payload.id] = read_category(payload, language), raw
+        else:
+            unnamed.append(raw)
+    tree = Tree([category for category, _ in named.values()], language)
+    filings = (
+        model.Filing(tree.path(each), each.id, each.name, each.parent, {NAME: raw})
+        for each, raw in named.values()
+    )
+    return tuple(filings), unnamed
+
+
+def read_category(payload: wire.CategoryRecord, language: str) -> Category:
+    def said(text: Text | None) -> Text:
+        return {k: words for k, words in spoken(text or {}, language).items() if words}
+
+    texts = {name: said(getattr(payload, name)) for name in CATEGORY_TEXTS}
+    slots = CATEGORY_SLOT.keep(payload, **texts)
+    name, description = said(payload.name), said(payload.description)
+    return Category(payload.id or 0, name, payload.parent or None, description, slots=slots)
+
+
+def _category_objects(product: model.Product) -> Iterator[dict[str, Any]]:
+    """Those that came from Tiendanube, as they came. A mount shows the catalog's own."""
+    for filing in product.categories:
+        if NAME in filing.slots:
+            yield filing.slots[NAME]
 
 
 def requires_shipping(product: model.Product) -> bool:
@@ -241,5 +291,5 @@ def _weight(grams: Decimal | None, scope: Scope) -> Decimal | None:
     return None if grams is None else trimmed(grams / 1000, 2, 3)
 
 
-def _stamp(at: datetime | None) -> str | None:
+def stamp(at: datetime | None) -> str | None:
     return None if at is None else f"{at.isoformat()[:19]}+0000"

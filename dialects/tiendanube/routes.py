@@ -1,60 +1,76 @@
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any
 
 from msgspec.structs import replace
 
 from core.errors import Duplicate, Invalid, Malformed, NotFound, Problem
 from core.model import Product, Variant
-from core.queries import ProductFilter, VariantFilter, Window
+from core.queries import VariantFilter, Window
 from core.text import slug
 from dialects import paging
 from dialects.call import Call
 from dialects.http import Api, Reply
-from dialects.tiendanube import mapping, wire, writes
+from dialects.tiendanube import mapping, oauth, wire, writes
+from dialects.tiendanube.categories import Categories, refiled, shown_products
 from dialects.tiendanube.errors import EMPTY_VALUES, Described, RepeatedInBatch
+from dialects.tiendanube.images import Images
+from dialects.tiendanube.levels import restocked, with_levels
+from dialects.tiendanube.listing import page_of, selected_products
+from dialects.tiendanube.locations import Locations
+from dialects.tiendanube.store import get_store
 
 api = Api(bases=("/v1/{store_id}", "/2025-03/{store_id}", ""), optional_slash=True)
 
 PRODUCT = "/products/{product}"
 VARIANTS = f"{PRODUCT}/variants"
 VARIANT = f"{VARIANTS}/{{variant}}"
-PER_PAGE = 30
 MOST_STOCK_PRICE_VARIANTS = 50
 
 
-@api.get("/store", reply=wire.Store)
-async def get_store(call: Call) -> Reply:
-    store_id = call.dialect.ids.number("store", call.params.get("store_id", ""))
-    store_id = store_id or call.scope.options.store_id or 1
-    currency, headers = await call.currency()
-    return call.reply(wire.Store(store_id, call.scope.language, currency), headers)
+_OF_APP: dict[str, Any] = {"rooted": True, "public": True, "only_if": attrgetter("client_id")}
+
+api.get("/store", query=paging.Fields, reply=wire.Store)(get_store)
+api.get("/apps/{app_id}/authorize", status=302, query=oauth.Authorizing, **_OF_APP)(oauth.authorize)
+api.post("/apps/authorize/token", body=oauth.TokenRequest, reply=dict, **_OF_APP)(
+    oauth.exchange_code
+)
+api.patch("/locations/priorities", body=list[wire.Priority], reply=list[wire.Priority])(
+    Locations.handler("reorder", Locations.on_priorities)
+)
+api.patch(f"{Locations.item_path}/chosen-as-default", reply=wire.Location)(
+    Locations.handler("choose_default", Locations.on_default)
+)
+api.get(f"{Locations.item_path}/inventory-levels", query=wire.LevelListing, reply=dict)(
+    Locations.handler("list_levels_of", Locations.on_levels)
+)
+Locations.serve(api)
+Categories.serve(api)
 
 
 @api.get("/products", query=wire.ProductListing, reply=list[wire.Product])
 async def list_products(call: Call) -> Reply:
     query = call.query(wire.ProductListing)
-    wanted = ProductFilter(
-        ids=query.ids,
-        search=query.q,
-        handle=query.handle,
-        active=query.published,
-        **query.conditions(),
-    )
-    window, headers = _page(call, query, await call.catalog.count(wanted))
-    shown = [call.show_product(product) for product in await call.catalog.products(wanted, window)]
+    selection = await selected_products(call, query)
+    window, headers = page_of(call, query, await selection.count())
+    shown = await shown_products(call, await selection.page(window))
     return call.reply(paging.only(query.fields, shown), headers)
 
 
 @api.post("/products", status=201, body=wire.Product, reply=wire.Product)
 async def create_product(call: Call) -> Reply:
-    sent = call.decode(wire.Product, call.json())
+    sent = call.decode(wire.Product, raw := call.json())
+    writes.check_product(call, sent, wire.Product())
     for variant in sent.variants:
         if sent.attributes and not variant.values:
             raise Described(EMPTY_VALUES)
         writes.check_values(variant.values, len(sent.attributes))
-    sent = replace(sent, variants=sent.variants or [wire.Variant()])
-    return await _save(call, mapping.read_product(sent, call.scope), None)
+    bare = replace(sent, variants=sent.variants or [wire.Variant()], categories=[])
+    product = await refiled(call, mapping.read_product(bare, call.scope), [], sent.categories)
+    inline = zip(product.variants, raw.get("variants") or (), strict=False)
+    stocked = [await restocked(call, None, variant, given) for variant, given in inline]
+    return await _save(call, product.with_variants(stocked), None)
 
 
 @api.patch(
@@ -71,8 +87,10 @@ async def update_stock_and_price(call: Call) -> Reply:
         for sent, given in zip(entry.variants, raw["variants"], strict=True):
             if sent.id not in product.by_id:
                 raise NotFound("variant")
-            change = {key: given[key] for key in ("price", "inventory_levels") if key in given}
-            changed = writes.written(call, product, [(product.by_id[sent.id], change)])
+            change = {
+                key: given[key] for key in ("price", "stock", "inventory_levels") if key in given
+            }
+            changed = await writes.written(call, product, [(product.by_id[sent.id], change)])
             product = await call.save_variants(product, changed)
     done = [
         wire.ProductUpdated(e.id, [wire.VariantUpdated(v.id) for v in e.variants]) for e in entries
@@ -85,13 +103,12 @@ async def get_product_by_sku(call: Call) -> Reply:
     found = await call.catalog.variants(VariantFilter(sku=call.params["sku"]), Window(1))
     if not found:
         raise NotFound("product")
-    return call.reply(call.chosen_fields(call.show_product(found[0].product)))
+    return await _reply(call, found[0].product)
 
 
 @api.get(PRODUCT, query=paging.Fields, reply=wire.Product)
 async def get_product(call: Call) -> Reply:
-    shown = call.show_product(await call.product())
-    return call.reply(call.chosen_fields(shown))
+    return await _reply(call, await call.product())
 
 
 @api.put(PRODUCT, body=wire.Product, reply=wire.Product)
@@ -100,11 +117,15 @@ async def update_product(call: Call) -> Reply:
     if isinstance(raw, dict) and "variants" in raw:
         message = "The variants must be updated through their own routes."
         raise Invalid([Problem(("variants",), message=message)])
-    shown = call.show_product(product)
+    [shown] = await shown_products(call, [product])
     sent = writes.with_other_languages(
         shown, call.decode(wire.Product, raw, shown), call.scope.language
     )
-    return await _save(call, call.merged_product(product, shown, sent), product)
+    writes.check_product(call, sent, shown)
+    edited = call.merged_product(product, *(replace(each, categories=[]) for each in (shown, sent)))
+    return await _save(
+        call, await refiled(call, edited, shown.categories, sent.categories), product
+    )
 
 
 @api.delete(PRODUCT, reply=dict)
@@ -113,12 +134,7 @@ async def delete_product(call: Call) -> Reply:
     return call.reply({})
 
 
-@api.post(f"{PRODUCT}/images", status=201, body=wire.Image, reply=wire.Image)
-async def create_image(call: Call) -> Reply:
-    product, image = await call.product(), call.decode(wire.Image, call.json())
-    shown = call.show_product(product)
-    edited = call.merged_product(product, shown, replace(shown, images=[*shown.images, image]))
-    return call.reply((await call.save_product(edited)).images[-1])
+Images.serve(api)
 
 
 @api.get(VARIANTS, query=wire.Listing, reply=list[wire.Variant])
@@ -129,7 +145,7 @@ async def list_variants(call: Call) -> Reply:
         variants = sorted(variants, key=lambda variant: variant.id)
     headers = [("x-total-count", str(len(variants)))]
     if query.page or query.per_page:
-        window, headers = _page(call, query, len(variants))
+        window, headers = page_of(call, query, len(variants))
         variants = paging.cut(variants, window)
     return call.reply(paging.only(query.fields, _shown(call, product, variants)), headers)
 
@@ -137,7 +153,7 @@ async def list_variants(call: Call) -> Reply:
 @api.post(VARIANTS, status=201, body=wire.Variant, reply=wire.Variant)
 async def create_variant(call: Call) -> Reply:
     product = await call.product()
-    [variant] = writes.written(call, product, [(None, call.json())])
+    [variant] = await writes.written(call, product, [(None, call.json())])
     return call.reply(await call.save_variant(product, variant))
 
 
@@ -148,7 +164,7 @@ async def replace_variants(call: Call) -> Reply:
         raise Malformed("There must be at least one variant")
     if len(records) > max(wire.MAX_VARIANTS, len(product.variants)):
         raise Described(f"Product is not allowed to have more than {wire.MAX_VARIANTS} variants.")
-    variants = writes.written(call, product, writes.matched_by_values(call, product, records))
+    variants = await writes.written(call, product, writes.matched_by_values(call, product, records))
     kept = {variant.id for variant in variants}
     product = replace(product, variants=tuple(v for v in product.variants if v.id in kept))
     saved = await call.save_variants(product, variants)
@@ -167,7 +183,7 @@ async def update_variants(call: Call) -> Reply:
     if repeated := sorted({one for one, other in pairwise(ids) if one == other}):
         raise RepeatedInBatch(ids=repeated)
     try:
-        saved = await call.save_variants(product, writes.written(call, product, entries))
+        saved = await call.save_variants(product, await writes.written(call, product, entries))
     except Duplicate as twins:
         raise RepeatedInBatch(ids=twins.ids) from None
     return call.reply(_shown(call, saved, saved.variants))
@@ -184,7 +200,7 @@ async def change_stock(call: Call) -> Reply:
     if change.id and change.id not in product.by_id:
         raise NotFound("variant")
     chosen = [product.by_id[change.id]] if change.id else product.variants
-    saved = await call.save_variants(product, [replace(v, stock=_stock(v, change)) for v in chosen])
+    saved = await call.save_variants(product, [await _restocked(call, v, change) for v in chosen])
     return call.reply(_shown(call, saved, [saved.by_id[variant.id] for variant in chosen]))
 
 
@@ -201,7 +217,7 @@ async def update_variant(call: Call) -> Reply:
         raw = {
             k: v for k, v in raw.items() if v is not None or k not in ("price", "promotional_price")
         }
-    [variant] = writes.written(call, product, [(variant, raw)])
+    [variant] = await writes.written(call, product, [(variant, raw)])
     return call.reply(await call.save_variant(product, variant))
 
 
@@ -220,32 +236,32 @@ async def _save(call: Call, product: Product, before: Product | None) -> Reply:
         if wanted and not (before and wanted == before.handle):
             wanted = await call.transaction.free_handle(wanted)
         product = replace(product, handle=wanted)
-    return call.reply(await call.save_product(product))
+    return call.reply((await shown_products(call, [await call.save(product)]))[0])
 
 
-def _stock(variant: Variant, change: wire.StockChange) -> int | None:
-    if change.action == "replace":
-        return change.value
-    if variant.stock is None:
-        return None
-    # It stops at 0, but does not forgive a debt that another platform recorded.
-    return max(variant.stock + (change.value or 0), min(variant.stock, 0))
+async def _restocked(call: Call, variant: Variant, change: wire.StockChange) -> Variant:
+    """At the location that is named, or else at the variant's first."""
+    held = mapping.levels_of(variant)
+    place = change.location_id or held[0].location
+    count = next((level.stock for level in held if level.location == place), 0)
+    if change.value is None or (change.action == "variation" and variant.stock is None):
+        return replace(variant, stock=None)
+
+    def changed(count: int | None) -> int | None:
+        """A variation stops at 0, but does not forgive a debt that another platform recorded."""
+        moved = max((count or 0) + (change.value or 0), min(count or 0, 0))
+        return change.value if change.action == "replace" else moved
+
+    if len(held) == 1 and place == held[0].location:
+        return replace(variant, stock=changed(count))
+    return await with_levels(
+        call, replace(variant, levels=held), {place: changed(count)}, changed(variant.stock)
+    )
+
+
+async def _reply(call: Call, product: Product) -> Reply:
+    return call.reply(call.chosen_fields((await shown_products(call, [product]))[0]))
 
 
 def _shown(call: Call, product: Product, variants: Sequence[Variant]) -> list[Any]:
     return [call.show(product, variant) for variant in variants]
-
-
-def _page(call: Call, query: wire.Listing, total: int) -> tuple[Window, list[tuple[str, str]]]:
-    page, size = query.page or 1, query.per_page or PER_PAGE
-    last = paging.last_page(total, size)
-    if page > max(last, 1):
-        raise NotFound(detail=f"Last page is {last}")
-    pages = {"next": page + 1, "last": last} if page < last else {}
-    if page > 1:
-        pages |= {"prev": page - 1, "first": 1}
-    links = ", ".join(f'<{call.request.url(page=n)}>; rel="{rel}"' for rel, n in pages.items())
-    return paging.window(page, size), [
-        ("x-total-count", str(total)),
-        *[("Link", links)] * bool(links),
-    ]

@@ -1,12 +1,13 @@
 """The CSV of Tiendanube's admin, with Spanish or Portuguese headers."""
 
+import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, Any
 
 from msgspec.structs import replace
 
-from core.model import Product, Variant
+from core.model import Filing, Product, Variant
 from core.text import join_tags, pick, split_tags, text_in
 from dialects.format import LossKind, Names, Said, Scope
 from dialects.sheets import audience, keeping
@@ -168,18 +169,31 @@ class TiendanubeSheet(Sheet[Row]):
         rows = [Row(**_of_variant(each)) for each in shown.variants]
         texts = {name: pick(text, scope.language) for name, text in _taken(shown, _TEXTS).items()}
         first, *rest = rows or [Row()]
-        return [replace(first, category=product.category, **texts, **_taken(shown, _PLAIN)), *rest]
+        return [
+            replace(first, category=_listed(product.filings), **texts, **_taken(shown, _PLAIN)),
+            *rest,
+        ]
 
     def product_of(self, head: Row, rows: Sequence[Row], scope: Scope) -> Product:
         texts = {
             name: text_in(scope.language, words) for name, words in _taken(head, _TEXTS).items()
         }
         payload = wire.Product(**texts | _taken(head, _PLAIN))
-        return replace(mapping.read_product(payload, scope), category=head.category or None)
+        return mapping.read_product(payload, scope).filed_in(filings_in(head.category or ""))
 
     def variant_of(self, row: Row, scope: Scope) -> Variant:
         variant = mapping.read_variant(wire.Variant(**_of_variant(row)), scope)
         return replace(variant, requires_shipping=row.requires_shipping is not False)
+
+
+def filings_in(cell: str) -> list[Filing]:
+    """Categories are separated by commas. A comma in a name has a backslash before it."""
+    paths = (path.replace("\\,", ",") for path in re.split(r"(?<!\\),", cell))
+    return [Filing(path.strip()) for path in paths if path.strip()]
+
+
+def _listed(filings: Sequence[Filing]) -> str:
+    return ", ".join(filing.path.replace(",", "\\,") for filing in filings)
 
 
 def _taken(record: object, names: Sequence[str]) -> dict[str, Any]:

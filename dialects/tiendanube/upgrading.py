@@ -7,6 +7,7 @@ from core.model import Image, Level, Product, Text, Variant
 from dialects.slots import taken_out
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.mapping import NAME
+from dialects.tiendanube.sheet import filings_in
 
 
 def upgraded(product: Product) -> Product:
@@ -14,11 +15,24 @@ def upgraded(product: Product) -> Product:
     product, flags = taken_out(product, NAME, "requires_shipping")
     language = next(iter(product.name), "en")
     return replace(
-        product,
+        _filed(product, language),
         **msgspec.convert(texts, dict[str, Text]),
         images=tuple(_image(image, language) for image in product.images),
         variants=tuple(replace(_variant(variant), **flags) for variant in product.variants),
     )
+
+
+def _filed(product: Product, language: str) -> Product:
+    """Category objects were in the slot, and a sheet's list of categories was one name."""
+    bare, old = taken_out(product, NAME, "categories")
+    filings, unnamed = mapping.read_categories(old.get("categories", ()), language)
+    if " > " in (listed := product.category or "") and ", " in listed:
+        product, bare = (each.filed_in(filings_in(listed)) for each in (product, bare))
+    if not filings:
+        return product
+    slot = bare.slots.get(NAME, {}) | ({"categories": unnamed} if unnamed else {})
+    slots = bare.slots | {NAME: slot} if slot else bare.slots
+    return replace(bare, slots=slots).filed_in([*bare.filings, *filings])
 
 
 def _variant(variant: Variant) -> Variant:

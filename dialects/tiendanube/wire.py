@@ -3,8 +3,8 @@ from typing import Annotated, Any
 
 from msgspec import UNSET, UnsetType
 
-from core.model import AGE_GROUPS, GENDERS, Text
-from dialects.fields import COMPUTED, LOCAL, REQUIRED, SERVER, Live, Many, Wire
+from core.model import AGE_GROUPS, GENDERS, MAX_COUNT, MAX_ID, Text
+from dialects.fields import COMPUTED, LOCAL, REQUIRED, SERVER, Live, Many, Wire, refuse_upload
 from dialects.kinds import (
     MAX_MEASURE,
     Choice,
@@ -26,6 +26,8 @@ from dialects.paging import Since
 MAX_VARIANTS = 1000
 MAX_ATTRIBUTES = 3
 MAX_INLINE_IMAGES = 9
+MAX_IMAGES = 250
+MAX_IDS = 30
 
 
 class Translated(Localized):
@@ -96,7 +98,7 @@ class Variant(Wire):
     gender: Annotated[str | None, Choice(*GENDERS, "")] = None
     created_at: Stamp = None
     updated_at: Stamp = None
-    cost: Money = None
+    cost: Annotated[Money, Live(Number(min=Decimal("0.01")))] = None
     visible: bool = True
     inventory_levels: Annotated[list[InventoryLevel], SERVER] = []
 
@@ -130,6 +132,10 @@ class Image(Wire):
     created_at: Annotated[str | UnsetType, SERVER] = UNSET
     updated_at: Annotated[str | UnsetType, SERVER] = UNSET
 
+    @classmethod
+    def prepare(cls, raw: dict[str, Any]) -> dict[str, Any]:
+        return refuse_upload(raw)
+
 
 class Product(Wire):
     id: Id = None
@@ -149,7 +155,7 @@ class Product(Wire):
     updated_at: Stamp = None
     variants: list[Variant] = []
     tags: str | None = None
-    images: list[Image] = []
+    images: Annotated[list[Image], Live(Many(max=MAX_IMAGES))] = []
     categories: Annotated[list[dict[str, Any]], Many(Category()), LOCAL] = []
 
     @classmethod
@@ -167,11 +173,18 @@ class StockChange(Wire):
     action: Annotated[str, Choice("replace", "variation"), REQUIRED] = ""
     value: Annotated[int | None, Integer(min=-(2**31))] = None
     id: Annotated[int | None, Identifier()] = None
+    location_id: str | None = None
+
+
+class SentLevel(Wire):
+    location_id: str | None = None
+    stock: Annotated[int | None, Integer(min=-MAX_COUNT)] = None
 
 
 class VariantStockPrice(Wire):
     id: Annotated[int, Identifier(), REQUIRED] = 0
     price: Money = None
+    stock: int | None = None
     inventory_levels: list[InventoryLevel] = []
 
 
@@ -194,6 +207,17 @@ class Store(Wire):
     id: int = 0
     main_language: str = ""
     main_currency: str = ""
+    name: Words = None
+    description: Words = None
+    email: str = "shop@example.com"
+    country: str = "BR"
+    original_domain: str = ""
+    domains: list[str] = []
+    languages: dict[str, Any] = {}
+    admin_language: str = ""
+    plan_name: str = "gateway"
+    features: list[str] = []
+    created_at: str = "2020-01-01T00:00:00+0000"
 
 
 class Listing(Since):
@@ -207,3 +231,66 @@ class ProductListing(Listing):
     q: str | None = None
     handle: str | None = None
     published: bool | None = None
+    category_id: Annotated[int | None, Identifier()] = None
+    free_shipping: bool | None = None
+    min_stock: Annotated[int | None, Integer(min=-MAX_COUNT)] = None
+    max_stock: Annotated[int | None, Integer(min=-MAX_COUNT)] = None
+    has_promotional_price: bool | None = None
+    has_weight: bool | None = None
+    has_all_dimensions: bool | None = None
+    language: str | None = None
+    sort_by: str | None = None
+
+
+class CategoryRecord(Wire):
+    id: Id = None
+    name: Annotated[Text, Translated()] = {}
+    description: Annotated[Words, Translated(max=65_535)] = None
+    handle: Words = None
+    parent: Annotated[int | None, Integer(max=MAX_ID)] = None
+    subcategories: Annotated[list[int], Many(Identifier()), SERVER] = []
+    seo_title: Words = None
+    seo_description: Words = None
+    google_shopping_category: str | None = ""
+    created_at: Stamp = None
+    updated_at: Stamp = None
+    visibility: Annotated[str, Choice("visible", "hidden")] = "visible"
+    visibility_updated_at: Stamp = None
+
+
+class CategoryListing(Listing):
+    parent_id: Annotated[int | None, Integer(max=MAX_ID)] = None
+    handle: str | None = None
+    language: str | None = None
+
+
+class ImageListing(Wire):
+    since_id: Annotated[int, Integer(max=MAX_ID)] = 0
+    src: str | None = None
+    position: int | None = None
+    page: Annotated[int | None, Integer(min=1)] = None
+    per_page: Annotated[int | None, Clamped(min=1, max=200)] = None
+    fields: str | None = None
+
+
+class Location(Wire):
+    id: Annotated[str | None, SERVER] = None
+    name: Annotated[Text, Translated(), REQUIRED] = {}
+    store_id: Annotated[str, SERVER] = ""
+    priority: Annotated[int, SERVER] = 0
+    address: Annotated[dict[str, Any], REQUIRED] = {}
+    is_default: Annotated[bool, SERVER] = False
+    allows_pickup: bool = False
+    created_at: Stamp = None
+    updated_at: Stamp = None
+
+
+class Priority(Wire):
+    id: Annotated[str, REQUIRED] = ""
+    priority: Annotated[int, REQUIRED] = 0
+
+
+class LevelListing(Wire):
+    variant_id: Annotated[int | None, Identifier()] = None
+    page: Annotated[int, Integer(min=1)] = 1
+    per_page: Annotated[int, Clamped(min=1, max=200)] = 1

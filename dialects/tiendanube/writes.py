@@ -13,6 +13,7 @@ from dialects.call import Call
 from dialects.kinds import UNSAID_LANGUAGE, Refused, spoken
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.errors import BAD_INPUT, EMPTY_VALUES, Described
+from dialects.tiendanube.levels import restocked
 
 
 def check_values(values: Sequence[Text], attributes: int) -> None:
@@ -22,7 +23,7 @@ def check_values(values: Sequence[Text], attributes: int) -> None:
         raise Described(EMPTY_VALUES)
 
 
-def written(
+async def written(
     call: Call, product: Product, entries: Sequence[tuple[Variant | None, Any]]
 ) -> list[Variant]:
     """Each variant as its part of the request leaves it; None stands for a new one."""
@@ -35,16 +36,29 @@ def written(
     if decoder.problems:
         raise Invalid(decoder.problems)
     results = []
-    for (variant, _), before, after in zip(entries, shown, sent, strict=True):
+    for (variant, raw), before, after in zip(entries, shown, sent, strict=True):
         if before is None or before.values != after.values:
             check_values(after.values, len(product.options))
         if variant and before:
             after = replace(after, stock_management=after.stock is not None)
-            results.append(call.merged_variant(variant, before, after))
+            edited = call.merged_variant(variant, before, after)
         else:
             ships = mapping.requires_shipping(product)
-            results.append(replace(call.new_variant(product, after), requires_shipping=ships))
+            edited = replace(call.new_variant(product, after), requires_shipping=ships)
+        has_levels = "inventory_levels" in raw or edited.levels
+        results.append(await restocked(call, variant, edited, raw) if has_levels else edited)
     return results
+
+
+def check_product(call: Call, sent: wire.Product, shown: wire.Product) -> None:
+    """The rules that only the live service is known to have."""
+    if call.scope.follow != "live":
+        return
+    names = labels(sent.attributes, call.scope.language)
+    if sent.attributes != shown.attributes and len({*names}) < len(names):
+        raise Invalid([Problem(("attributes",), "repeated")])
+    if sent.video_url != shown.video_url and (sent.video_url or "").startswith("http://"):
+        raise Described("The video url field is not a secure url")
 
 
 def records_in(body: Any) -> list[dict[str, Any]]:

@@ -20,7 +20,7 @@ def contract(
 ) -> None:
     """Check a server against a dialect's contract.
 
-    It writes only to products that it creates, and removes them.
+    It writes only to records that it creates, and removes them.
 
     \b
     Examples:

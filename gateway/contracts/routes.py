@@ -1,5 +1,6 @@
 """Which routes a contract exercises, and on what evidence."""
 
+import posixpath
 from collections.abc import Iterable
 
 from dialects.dialect import Dialect
@@ -12,6 +13,11 @@ def evidence_by_route(dialect: Dialect, cases: Iterable[Case]) -> dict[str, set[
     for case in cases:
         for step in case.steps:
             method, path = step.request.partition("?")[0].split(" ", 1)
-            if (match := dialect.api.match(base + path)) and method in match.routes:
+            if (match := dialect.api.match(_resolved(base + path))) and method in match.routes:
                 found[f"{method} {match.path}"].add(case.evidence)
     return found
+
+
+def _resolved(path: str) -> str:
+    """A case reaches a route above the base as "/../../events/"."""
+    return posixpath.normpath(path) + "/" * path.endswith("/")

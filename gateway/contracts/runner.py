@@ -1,5 +1,6 @@
-"""Running a case against a server. It writes only to products that it creates, and removes them."""
+"""Running a case against a server. It writes only to records that it creates, and removes them."""
 
+import re
 import secrets
 from typing import Any
 from urllib.parse import quote
@@ -29,6 +30,15 @@ class _Run:
         self._remote, self._client = remote, remote.dialect.client
         self._bindings = Bindings(run=f"{secrets.randbits(47) + 2**47:x}", base=str(remote.base))
         self._created: list[str] = []
+        outermost = (each for each in remote.dialect.api.resources if "{product}" not in each.path)
+        self._templates = {
+            f"POST {self._client.products_path}": self._client.product_path,
+            **{
+                f"POST {each.contract_path or each.path}": (each.contract_path or each.path)
+                + each.item_path.removeprefix(each.path)
+                for each in outermost
+            },
+        }
 
     def step(self, step: Step) -> list[str]:
         request = self._bindings.filled(step.request)
@@ -40,8 +50,8 @@ class _Run:
             body = jsontext.parse(response.content) if response.content else None
         except Invalid:
             body = response.text[:300]
-        if response.is_success and request == f"POST {self._client.products_path}":
-            self._note_creation(body)
+        if response.is_success and (template := self._templates.get(request)):
+            self._note_creation(body, template)
         if response.status_code != step.status:
             said = response.text[:300]
             return [
@@ -64,14 +74,13 @@ class _Run:
 
     def clean_up(self) -> list[str]:
         failures = []
-        for product in dict.fromkeys(self._created):
+        for path in dict.fromkeys(self._created):
             try:
-                path = self._client.product_path.format(product=quote(product, safe=""))
                 self._remote.send("DELETE", path, safe=True)
             except NotFound:
                 pass
             except CatalogError as error:
-                failures.append(f"product {product} was created and could not be removed: {error}")
+                failures.append(f"{path} was created and could not be removed: {error}")
         return failures
 
     def _send(self, step: Step, method: str, path: str) -> httpx.Response:
@@ -95,7 +104,7 @@ class _Run:
             remote.sleep(min(max(self._client.pause(response) or 1, 0), LONGEST_WAIT))
         return response
 
-    def _note_creation(self, body: Any) -> None:
+    def _note_creation(self, body: Any, template: str) -> None:
         contents = self._remote.dialect.unwrap(body)
         if contents.single and isinstance(record := contents.records[0], dict) and "id" in record:
-            self._created.append(str(record["id"]))
+            self._created.append(re.sub(r"\{\w+\}", quote(str(record["id"]), safe=""), template))

@@ -15,6 +15,8 @@ from dialects.remote import Remote
 from gateway.app import app_for
 from gateway.config import Config
 from gateway.state import State
+from gateway.transfer.exporting import exported
+from gateway.transfer.importing import Importer
 from gateway.transfer.shop import Shop
 from gateway.translation.translator import Assumptions
 
@@ -97,6 +99,21 @@ class Harness:
 
     def reset(self) -> None:
         self.write(lambda transaction: transaction.clear())
+
+    def revision(self) -> int:
+        async def asked() -> int:
+            return int(await self.catalog.revision())
+
+        return self.run(asked())
+
+    def backup(self) -> bytes:
+        core = format_named("core")
+        return self.run(exported(self.state.store, self.catalog, core, "read", Assumptions()))[0]
+
+    def restore(self, backup: bytes) -> None:
+        core = format_named("core")
+        documents = [core.read(backup, scope := core.scope(Settings()))]
+        self.write(lambda transaction: Importer(transaction, core, scope).run(documents))
 
     def products(self) -> list[Product]:
         async def listed() -> list[Product]:

@@ -201,6 +201,35 @@ class DialectLaws:
             arrives = fact in carried.known(carried.seen.variants[0])
             assert shown(gateway.products()[0]) == shown(wanted if arrives else theirs)
 
+    def test_records_beside_products(self, gateway: Harness) -> None:
+        """They read back, survive a backup, leave products alone, and go with a reset."""
+        dialect = dialect_named(self.dialect)
+        for resource in dialect.api.resources:
+            gateway.reset()
+            saved = gateway.save(Product(name={"en": "Scarf"}, variants=(Variant(),)))
+            path = (resource.contract_path or resource.path).format(product=saved.id)
+
+            def listed(path: str = path) -> Any:
+                return gateway.request(self.dialect, "GET", path).json()
+
+            empty, created = listed(), gateway.request(self.dialect, "POST", path, resource.example)
+            assert created.status_code == 201, created.text
+            _assert_holds(body := created.json(), resource.example)
+            number = (body.get(resource.noun) or body)["id"]
+            own = path.removesuffix(".json").rstrip("/") + f"/{number}"
+            own += resource.item_path.rpartition("}")[2]
+            assert gateway.request(self.dialect, "GET", own).json() == body
+
+            revision = gateway.revision()
+            assert gateway.request(self.dialect, "PUT", own, body).json() == body
+            assert gateway.revision() == revision, resource
+            assert gateway.variants() == list(saved.variants)
+
+            filled, backup = listed(), gateway.backup()
+            gateway.reset()
+            gateway.restore(backup)
+            assert listed() == (filled if resource.is_backed_up else empty), resource
+
 
 def _for_all(
     gateway: Harness, cases: st.SearchStrategy[Any]

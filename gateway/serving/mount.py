@@ -10,7 +10,15 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope, Send
 
 from core.catalog import Catalog
-from core.errors import CatalogError, Forbidden, Internal, NotFound, RateLimited, Unavailable
+from core.errors import (
+    CatalogError,
+    Forbidden,
+    Internal,
+    NotFound,
+    RateLimited,
+    Unauthorized,
+    Unavailable,
+)
 from core.storage.connection import Outage
 from core.storage.engines import StorageError
 from core.storage.reader import Reader
@@ -67,8 +75,10 @@ class Mount:
     async def serve(self, path: str, scope: Scope, receive: Receive, send: Send) -> None:
         headers = asgi.headers_of(scope)
         query = scope["query_string"].decode(errors="replace")
-        request = Request(scope["method"], self.url(scope, headers), path, query, headers)
-        match = None if "\0" in path else self.dialect.api.match(path)
+        request = Request(
+            scope["method"], self.url(scope, headers), path, query, headers, b"", self.prefix
+        )
+        match = None if "\0" in path else self.dialect.api.match(path, self.config.options)
         scope[LABELS] = (self.prefix or "/", match.path if match else "unmatched")
         rate_headers: dict[str, str] = {}
         try:
@@ -102,8 +112,14 @@ class Mount:
                 )
             if early := dialect.intercept(request):
                 return early
+        elif (route := match.routes.get(request.method)) and route.public:
+            return await self._answer_anyone(request, route, match.params, receive)
         key = presented_key(dialect.key_headers, request.headers)
-        may_write = self._keys.may_write(key)
+        try:
+            may_write = self._keys.may_write(key)
+        except Unauthorized:
+            if not (may_write := await dialect.has_issued(key, self.catalog, request, self.scope)):
+                raise
         if self.limiter:
             usage, wait = self.limiter.take(key)
             rate_headers.update(dialect.rate_headers(usage))
@@ -124,11 +140,19 @@ class Mount:
         with self._receipts.running(receipt) if self._receipts and receipt else nullcontext():
             if fault and not fault.after:
                 await self._suffer(fault, rate_headers)
-            run = self._read if reads else partial(self._write, receipt)
+            run = self._read if reads and not route.writes else partial(self._write, receipt)
             reply = await run(request, route, match.params)
         if fault and fault.after:
             await self._suffer(fault, rate_headers)
         return reply
+
+    async def _answer_anyone(
+        self, request: Request, route: Route, params: Mapping[str, str], receive: Receive
+    ) -> Reply:
+        if request.method == "GET":
+            return await self._handle(request, route, params, self.catalog)
+        request.body = await asgi.read_body(receive, request.headers)
+        return await self._write(None, request, route, params)
 
     async def _read(self, request: Request, route: Route, params: Mapping[str, str]) -> Reply:
         if not self._cache.capacity:

@@ -11,6 +11,7 @@ from core.identity import Key, by_label, by_label_and_sku, by_sku, only_where_un
 from core.merge import Mentions
 from core.model import Option, Product, Text, Variant
 from core.text import JOINER, label, labels
+from dialects.sheets.table import likeness
 from gateway.transfer.changes import fact_name
 
 T = TypeVar("T")
@@ -112,7 +113,7 @@ class Aligner:
             values = variant.values
             if places is not None and id(variant) in ours:
                 values = tuple(values[place] for place in places)
-            return " ".join(label(values, self.language).casefold().split())
+            return likeness(label(values, self.language))
 
         keys: list[Key[Variant]] = [by_id]
         if places is None:

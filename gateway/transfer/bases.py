@@ -34,4 +34,4 @@ class Base(Struct, frozen=True, omit_defaults=True):
 
 
 def bases_of(origin: str) -> Shelf[Base]:
-    return Shelf(f"base{origin}", Base)
+    return Shelf(f"_base{origin}", Base)

@@ -67,6 +67,7 @@ class Carrier:
     currency: str | None
     sendable: Callable[[Product, str], Product]
     fitter: Fitter | None = None
+    kept_beside: Callable[[Product, Product], Product] = lambda sent, shown: shown
 
     def carry(
         self, own: Product, found: Product | None = None, base: Base | None = None
@@ -103,7 +104,7 @@ class Carrier:
             self.dialect.merger(self.scope).pair_seen(product, back), product.variants, strict=True
         )
         variants = tuple(replace(shown, id=own.id) for shown, own in became if shown)
-        return replace(back, variants=variants)
+        return self.kept_beside(product, replace(back, variants=variants))
 
     @cached_property
     def _slot_fields(self) -> dict[str, dict[str, Field]]:

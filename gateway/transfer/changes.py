@@ -81,6 +81,8 @@ def shown(fact: str, value: Any) -> str:
         return "untracked" if fact == "stock" else "none"
     if field_of(fact) in ("values", "options"):
         value = " / ".join(value)
+    if fact == "category":
+        value = ", ".join(value)
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     text = " ".join(text.split())
     return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 3]}..."

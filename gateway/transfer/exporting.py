@@ -17,9 +17,10 @@ async def exported(
             "product": await reader.retired("product"),
             "variant": await reader.retired("variant"),
         }
+        records = await reader.public_shelves()
     settings = assumed.settings(catalog.settings)
     if isinstance(target, Canonical) and mode == "read":
-        ledger = Ledger(catalog.settings, last_id, retired)
+        ledger = Ledger(catalog.settings, last_id, retired, records)
         return target.dump(products, Shape.PRODUCTS, target.scope(settings), ledger), []
     assumed = assumed._replace(language=settings.language, currency=settings.currency)
     translator = Translator(format_named(Canonical.name), target, mode, assumed)

@@ -215,7 +215,18 @@ class Importer:
         self._refusals.append((row, f"{self._name(record, within)}: {reason}"))
 
     async def _restore_ledger(self, ledger: Ledger) -> None:
-        if not await self._catalog.products(ProductFilter(), Window(1)):
+        held = await self._catalog.public_shelves()
+        is_empty = not await self._catalog.products(ProductFilter(), Window(1))
+        if is_empty and not held:
+            self._catalog.restore_shelves(ledger.records)
+            self._catalog.categories.forget()
+        else:
+            reason = "records beside products are restored only into an empty catalog"
+            others = (name for name, records in ledger.records.items() if records != held.get(name))
+            self.result.losses += [
+                Loss("document", name, "dropped", None, reason) for name in others
+            ]
+        if is_empty:
             await self._catalog.store_settings(ledger.settings)
             for kind, ids in ledger.retired.items():
                 self._catalog.retire(kind, ids)

@@ -108,7 +108,10 @@ class Puller:
         assert row.found
         if not (row.own and isinstance(row.record, Sides)):
             return row.found
-        return with_facts(row.found, row.own, _left(row.record, with_companions(taken)))
+        # A count that the shop no longer has is taken as sold out, and is never left as it was.
+        found = replace(row.found, uncounted=False if "stock" in taken else row.own.uncounted)
+        left = _left(row.record, with_companions(taken))
+        return with_facts(found, row.own, left if "stock" in taken else [*left, "stock"])
 
     async def _remember(
         self, saved: Product, found: Product, before: Pairing | None, taken: dict[str, set[str]]

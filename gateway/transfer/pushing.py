@@ -41,6 +41,8 @@ class Pusher:
         if not (writes := step.requests.writes):
             return Pushed()
         try:
+            for write in step.requests.categories:
+                self._shop.categories.create(write)
             found = step.pairing.as_in_shop(step.pairing.found) if step.pairing else None
             run = _Run(self._shop, step, found or self._create(step), self._policy)
         except Unauthorized:
@@ -50,10 +52,10 @@ class Pusher:
         return run.finish(writes if found else writes[1:])
 
     def _create(self, step: Step) -> Product:
-        shop, write = self._shop, step.requests.writes[0]
+        shop, write = self._shop, filled(step.requests.writes[0], self._shop.categories.created)
         try:
             reply = shop.remote.call(write.method, write.path, write.body, safe=write.safe)
-            created: Product | None = shop.product_in(reply)
+            created: Product | None = shop.product_in(reply, is_new=True)
         except Uncertain as error:
             shop.remote.sleep(backoff(1))
             new = [each for each in shop.products() if each.refs[shop.origin] not in self._known]
@@ -74,7 +76,7 @@ class _Run:
         self._has_looked = False
         self._names = step.pairing.names() if step.pairing else {}
         self._addresses = dict(step.pairing.addresses) if step.pairing else {}
-        self._ids: dict[int, int | str] = {self._want.id: shop.dialect.ids.of("product", found)}
+        self._ids = shop.categories.created | {self._want.id: shop.dialect.ids.of("product", found)}
         old = found if step.pairing else Product()
         self._old_variants = {variant.refs[self._origin] for variant in old.variants}
         self._old_images = {image.src for image in gallery(old)}
@@ -101,9 +103,12 @@ class _Run:
             detail = f"{write.summary}: not sent, as the shop lacks what it points at"
             self._failures.append(NotFound(detail=detail))
             return
-        self._is_stale |= write.once or self._sends_text
+        self._is_stale |= write.once or self._sends_text or not self._step.pairing
         try:
-            self._shop.remote.call(request.method, request.path, request.body, safe=request.safe)
+            call = self._shop.remote.call
+            reply = call(request.method, request.path, request.body, safe=request.safe)
+            if request.then and (further := request.then(reply)):
+                call(further.method, further.path, further.body, safe=further.safe)
         except Uncertain as error:
             self._unanswered.append((write, error))
             self._is_stale = True

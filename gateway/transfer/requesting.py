@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from core.facts import field_of, with_facts
 from core.groups import gallery, regrouped
 from core.identity import renumbered
-from core.model import UNPLACED, Image, Product, Variant
+from core.model import UNPLACED, Filing, Image, Product, Variant
 from core.settle import settled
 from dialects.canonical import Canonical
 from dialects.client import Write
@@ -26,6 +26,7 @@ from gateway.translation.creation import Creator
 from gateway.translation.fitting import ADVICE
 from gateway.translation.numbering import Numbering
 
+_COMPANIONS = {"amount": "inherits_price", "stock": "uncounted"}
 _STRUCTURE = ("options", "values")
 
 
@@ -43,6 +44,8 @@ class Requests:
     sent: dict[str, set[str]] = field(default_factory=dict)
     refusals: list[str] = field(default_factory=list)
     losses: list[Loss] = field(default_factory=list)
+    categories: list[Write] = field(default_factory=list)
+    """Those that create the categories that `writes` point at. Products share them."""
 
 
 class Requester:
@@ -68,7 +71,10 @@ class Requester:
         for name, limit in (("variants", most), ("images", client.most_inline_images)):
             if limit and (listed := dialect.names.name_for(name)) in record:
                 record[listed] = record[listed][:limit]
-        later = client.updates(inline, want, self._scope) if inline != want else ()
+        later = client.completions(inline, want, self._scope)
+        paths = [filing.path for filing in want.filings] if client.categories_path else []
+        if paths:
+            record |= client.filing_fields(list(map(self._shop.categories.id_of, paths)))
         reasons = [loss.reason.removeprefix(f"{dialect.title} refuses it: ") for loss in refused]
         return Requests(
             want,
@@ -76,6 +82,7 @@ class Requester:
             added={new.id: old.id for new, old in zip(want.variants, bare.variants, strict=True)},
             refusals=[*dict.fromkeys(reasons), *self._taken_skus(want.variants, refused)],
             losses=losses,
+            categories=list(self._shop.categories.creations(paths)),
         )
 
     def update(self, pairing: Pairing, actions: Sequence[tuple[Row | None, Action]]) -> Requests:
@@ -104,6 +111,8 @@ class Requester:
         requests.refusals += self._taken_skus([v for v in recoded if v.sku not in moved])
         if not requests.refusals:
             requests.writes = list(self._shop.client.updates(old, requests.want, self._scope))
+            if "category" in sent[PRODUCT] and self._shop.client.categories_path:
+                want = self._refile(pairing, have, want, requests)
         ids = {variant.refs[self._shop.origin]: variant.id for variant in have.variants}
         overwritten = defaultdict(set)
         for row, send in sends:
@@ -153,7 +162,8 @@ class Requester:
         self, pairing: Pairing, have: Product, new: Sequence[Variant], requests: Requests
     ) -> Product:
         outgoing, sent = pairing.carried.outgoing, requests.sent
-        want = with_facts(have, outgoing, sorted(sent[PRODUCT] - {"images"}))
+        apart = {"images", "category"} if self._shop.client.categories_path else {"images"}
+        want = with_facts(have, outgoing, sorted(sent[PRODUCT] - apart))
         if "images" in sent[PRODUCT]:
             want = replace(want, images=(*have.images, *_new_images(pairing)))
         listed = {image.src: image for image in gallery(want)}
@@ -181,6 +191,31 @@ class Requester:
         [numbered] = Numbering(self._dialect.name).apply([want])
         return numbered
 
+    def _refile(
+        self, pairing: Pairing, have: Product, want: Product, requests: Requests
+    ) -> Product:
+        """The shop's other categories stay, unless the catalog had them and has let them go."""
+        client, categories, sides = self._shop.client, self._shop.categories, pairing.product
+        ours, agreed = sides.offered.get("category", []), (sides.base or {}).get("category")
+        gone = {*((agreed and agreed.ours) or ())} - {*ours}
+        kept = [f for f in have.categories if f.path not in gone]
+        if not client.nests_categories and ours:
+            kept = [f for f in kept if f.path in ours]
+        paths = [path for path in ours if path not in {filing.path for filing in kept}]
+        if not paths and len(kept) == len(have.categories):
+            return want
+        filings = [*kept, *(Filing(path, categories.id_of(path)) for path in paths)]
+        unnamed = {*client.category_ids(have)} - {filing.id for filing in have.categories}
+        fields = client.filing_fields([*(f.id or 0 for f in filings), *sorted(unnamed)])
+        path, body = (
+            client.path(client.product_path, self._dialect, have),
+            client.product_update(have, fields),
+        )
+        requests.writes.append(Write(client.update_method, path, body, "set the categories"))
+        requests.categories += categories.creations(paths)
+        requests.want = requests.want.filed_in(filings)
+        return want.filed_in(filings)
+
     def _inline(self, want: Product) -> Product:
         """What one request can create."""
         client = self._shop.client
@@ -197,8 +232,8 @@ class Requester:
 
 
 def with_companions(facts: set[str]) -> set[str]:
-    """An amount means nothing without knowing whether it follows the product's."""
-    return facts | {"inherits_price"} if "amount" in facts else facts
+    """An amount goes with whether it is inherited, and a stock with whether it was counted."""
+    return facts | {_COMPANIONS[fact] for fact in facts & _COMPANIONS.keys()}
 
 
 def _can_restructure(pairing: Pairing) -> bool:

@@ -13,6 +13,7 @@ from dialects.format import Document, Loss, Shape
 from dialects.remote import Remote
 from gateway.transfer.carrying import Carrier
 from gateway.transfer.matching import id_in, origin
+from gateway.transfer.shop_categories import ShopCategories
 from gateway.translation.fitting import Fitter
 from gateway.translation.inputs import with_stated_currency
 from gateway.translation.translator import Assumptions
@@ -38,6 +39,7 @@ class Shop:
         self.currency, self.catalog_currency = assumed.currency or told, catalog.currency
         self.settings = assumed._replace(currency=assumed.currency or stated).settings(catalog)
         self.scope = self.dialect.scope(self.settings, "live")
+        self.categories = ShopCategories(self.client, self.scope)
         self.carrier = Carrier(
             self.dialect,
             self.scope,
@@ -45,6 +47,7 @@ class Shop:
             self.settings.currency,
             self.client.sendable,
             Fitter(self.dialect) if assumed.fit else None,
+            self._kept_beside,
         )
 
     def pages(self) -> Iterator[Document]:
@@ -63,8 +66,9 @@ class Shop:
                     seen.add(product.refs[self.origin])
                     yield product
 
-    def product_in(self, reply: Any) -> Product:
-        [product] = self._read(reply, Shape.PRODUCT).products
+    def product_in(self, reply: Any, is_new: bool = False) -> Product:
+        """The shop keeps nothing beside a product that `is_new`, so that is not asked for."""
+        [product] = self._read(reply, Shape.PRODUCT, is_new).products
         return product
 
     def refreshed(self, product: Product) -> Product:
@@ -79,12 +83,22 @@ class Shop:
             error.detail = f"cannot read {self.url} as {self.dialect.title}: {error}"
             raise
 
-    def _read(self, payload: Any, shape: Shape) -> Document:
+    def _read(self, payload: Any, shape: Shape, is_new: bool = False) -> Document:
         document = read_document(self.dialect, payload, self.scope, shape)
         if document.error:
             raise document.error
-        document.products = list(map(self._named, document.products))
+        completed = [
+            (p, []) if is_new else self.client.completed(p, not shape.single)
+            for p in document.products
+        ]
+        document.products = [self._named(self.categories.named(p)) for p, _ in completed]
+        document.losses += [loss for _, losses in completed for loss in losses]
         return with_stated_currency(document, self.dialect, self.scope)
+
+    def _kept_beside(self, sent: Product, shown: Product) -> Product:
+        if self.client.categories_path and (sent.filings or shown.filings):
+            shown = shown.filed_in(self.categories.held(sent))
+        return self.client.kept_beside(sent, shown)
 
     def _named(self, product: Product) -> Product:
         """A variant that is no resource of its own is named for its product."""

@@ -74,10 +74,14 @@ class Stepper:
         return Step(own, entry, requests, [*requests.losses, *self._losses(carried, requests)])
 
     def _request_lines(self, requests: Requests) -> Iterator[str]:
-        for write in requests.writes:
+        for write in (*self._shop.categories.first_mentions(requests.categories), *requests.writes):
             body = readable(self._shop.dialect.encode(write.body).decode())
             shown = body if len(body) <= _LONGEST_BODY else f"{body[: _LONGEST_BODY - 3]}..."
             yield f"{write.method} {readable(write.path)} {shown}"
+            if write.then:
+                yield f"  to {write.summary}"
+            if write.warning:
+                yield f"warning: {write.warning}"
 
     def _losses(self, carried: Carried, requests: Requests) -> Iterator[Loss]:
         own, shop = carried.own, self._shop

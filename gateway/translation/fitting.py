@@ -39,7 +39,7 @@ def is_curable(fact: str, problem: Problem) -> bool:
     """Whether fitting takes care of this refusal of a core field."""
     if problem.code == "too_long":
         return fact in (*_TEXTS["product"], *_CODES, "values", "options")
-    return (fact, problem.code) in (("images", "too_many"), ("stock", "min"))
+    return (fact, problem.code) in (("images", "too_many"), ("stock", "min"), ("cost", "min"))
 
 
 def fitted_losses(source: Format, original: Product, fittings: Iterable[Fitting]) -> Iterator[Loss]:
@@ -107,6 +107,9 @@ class Fitter:
         stock = self._target.field_for("variant", "stock")
         if stock and (variant.stock or 0) < 0 and getattr(stock.strictest, "min", None) == 0:
             yield "stock", 0, f"{title} takes no stock below 0, so it is 0"
+        cost = self._target.field_for("variant", "cost")
+        if cost and variant.cost == 0 and getattr(cost.strictest, "min", None):
+            yield "cost", None, f"{title} takes no cost of 0, so it is left out"
         values = self._target.field_for("variant", "values")
         if values and not isinstance(values.kind, Many) and (most := _most(values)):
             yield from self._values(variant, most)

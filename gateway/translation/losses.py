@@ -134,6 +134,11 @@ class Comparison:
         for fact in (*_PRODUCT_FACTS, *self._times):
             if (value := getattr(product, fact)) != (kept := getattr(back, fact)):
                 self._found.fact(fact, value, kept)
+        kept_paths = {filing.path for filing in back.filings}
+        for filing in product.categories:
+            if filing.path != product.category and filing.path not in kept_paths:
+                reason = f"{self._target.title} holds one category" if kept_paths else None
+                self._found.add("category", "dropped", filing.path, reason)
         for text in PRODUCT_TEXTS:
             self._found.text(text, getattr(product, text), getattr(back, text))
         names, kept_names = ([option.name for option in each.options] for each in (product, back))

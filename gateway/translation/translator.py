@@ -86,6 +86,9 @@ class Translator:
         for original, product in zip(originals, numbered, strict=True):
             product = hidden_as_at_home(product, target)
             losses += free_variants(self.source, original)
+            if whole and not original.name and self.source is not target:
+                field, reason = self.source.field_name(original, "name"), "the product has no name"
+                losses.append(Loss(self.source.describe(original), field, "warning", None, reason))
             if self._fitter:
                 product, fittings = self._fitter.fit(product, whole)
                 losses += fitted_losses(self.source, original, fittings)

@@ -67,7 +67,9 @@ def test_no_5xx_and_no_reply_outside_its_schema(serve, name):
         @given(operation.as_strategy(generation_mode=mode), st.integers(0, 4))
         def each(case, turn):
             if turn < 4:
-                case.path_parameters = {key: real[key] for key in case.path_parameters or ()}
+                case.path_parameters = {
+                    k: real.get(k, v) for k, v in (case.path_parameters or {}).items()
+                }
             statuses.append(check(name, case))
 
         each()

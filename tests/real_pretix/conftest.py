@@ -33,6 +33,15 @@ class Event:
     def items(self):
         return self.call("GET", "/items/")["results"]
 
+    def order(self, item, variation=None, count=1):
+        position = {"item": item, "variation": variation}
+        order = {"email": "buyer@example.com", "locale": "en", "payment_provider": "manual"}
+        return self.post("/orders/", order | {"positions": [position] * count})
+
+    def available(self):
+        quotas = self.call("GET", "/quotas/?with_availability=true")["results"]
+        return [quota["available_number"] for quota in quotas]
+
     def pull(self, *more, **expected):
         return self._command("pull", "--from", *more, **expected)
 

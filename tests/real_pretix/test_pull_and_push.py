@@ -114,4 +114,40 @@ def test_reais_are_not_sold_as_euros(event, load_sheet):
     assert event.items() == []
 
 
+STOCK = PRICES.replace("\n", ",Inventory quantity,Type\n") + "mug,Mug,Kind,Tall,9,5,Home > Cups\n"
+
+
+def test_a_pushed_item_can_be_bought_and_a_pull_shows_one_fewer(event, gateway, load_sheet):
+    load_sheet(STOCK, "--currency", "EUR")
+    event.push("--apply")
+    [item], [category] = event.items(), event.call("GET", "/categories/")["results"]
+    assert (item["category"], category["name"]) == (category["id"], {"en": "Home > Cups"})
+    event.order(item["id"], item["variations"][0]["id"])
+    event.pull()
+    assert (gateway.variants()[0].stock, gateway.products()[0].category) == (4, "Home > Cups")
+    event.order(item["id"], item["variations"][0]["id"], 4)
+    for stock in (3, 10, 0):
+        edit(gateway, 0, stock=stock)
+        event.push("--apply")
+        assert event.available() == [stock]
+
+
+def test_a_new_quota_allows_for_what_was_sold_from_a_shared_one(event, gateway):
+    item = ticket(event)
+    both = [each["id"] for each in item["variations"]]
+    event.post("/quotas/", {"name": "Hall", "size": 10, "items": [item["id"]], "variations": both})
+    event.order(item["id"], both[0], 3)
+    event.pull()
+    edit(gateway, 0, stock=9)
+    assert "'Hall' caps it at 7" in event.push("--apply")
+    assert event.available() == [7, 9]
+
+
+def test_a_series_is_refused_for_stock_by_name(new_event, load_sheet):
+    series = new_event(has_subevents=True)
+    load_sheet(STOCK, "--currency", "EUR")
+    assert f"'{series.slug}' is an event series" in series.push("--apply")
+    assert series.available() == []
+
+
 _PICTURE = bytes.fromhex("47494638396101000100800000000000ffffff2c00000000010001000002024401003b")

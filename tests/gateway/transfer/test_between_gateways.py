@@ -72,14 +72,15 @@ def test_push_plans_then_creates_then_sends_only_what_differs(run, gateway, shop
     run("push", name, "--apply")
     assert offers(server) == ["19.00", "25.00", "8.00"]
     assert "0 to create, 0 to update, 2 unchanged" in run("push", name, "--apply")
-    assert len(writes(shop)) == 2
+    creates = 5 if name == "pretix" else 2
+    assert len(writes(shop)) == creates
 
     saved = gateway.products()[0]
     cheaper = replace(saved.variants[1], prices=(Price("BRL", Decimal(22)),))
     gateway.save(saved.with_variants([cheaper]))
     run("push", name, "--apply")
     [*_, update] = done = writes(shop)
-    assert (len(done), "Blue" in update["body"]) == (3, False)
+    assert (len(done), "Blue" in update["body"]) == (creates + 1, False)
 
     saved = gateway.products()[0]
     renamed = replace(saved.variants[0], values=({"en": "Crimson"},), sku="CRIMSON")

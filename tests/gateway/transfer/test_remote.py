@@ -202,6 +202,9 @@ def test_a_create_that_timed_out_is_looked_for_and_not_sent_again(run, shop, gat
 def test_a_create_is_repeated_under_one_idempotency_key(run, shop, gateway):
     gateway.save(product(variant(), name="Mug"))
     made = {"id": 7, "name": {"en": "Mug"}, "default_price": "10.00"}
+    shop("POST", "/quotas/", Response(201, json={"id": 1}))
+    shop("GET", "/items/7/", Response(200, json=made))
+    shop("GET", "/quotas/", Response(200, json={"count": 0, "results": []}))
     shop("GET", "/items/", Response(200, json={"count": 0, "results": []}))
     create = shop(
         "POST", "/items/", Response(500), httpx.ReadTimeout("slow"), Response(201, json=made)

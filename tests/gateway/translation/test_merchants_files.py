@@ -134,7 +134,7 @@ def test_a_sheet_comes_back_from_the_catalog_with_every_filled_cell(name, cli, g
 
 def test_facts_that_two_formats_share_cross_over():
     lens, _ = translate(FULL["shopify-csv"], target="tiendanube", language="en").payload
-    assert (lens["seo_title"], lens["images"][1]["alt"]) == ({"en": "Lenses"}, {"en": "Side"})
+    assert (lens["seo_title"], lens["images"][3]["alt"]) == ({"en": "Lenses"}, {"en": "Side"})
     assert [each["gender"] for each in lens["variants"]] == ["unisex"] * 3
     mug, _ = translate(FULL["tiendanube-csv"], target="spiffy").payload["products"]
     assert mug["variations"][0]["requires_shipping"] is False

@@ -1,0 +1,204 @@
+"""Quotas. One that holds a single variant is that variant's stock; any other is just a record.
+
+A tracked variant that was given no quota shows one all the same, under the variant's own id.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from core.categories import Tree
+from core.errors import Invalid, Problem
+from core.model import Product, Variant
+from core.storage.shelves import Shelf
+from core.text import JOINER, label, pick
+from dialects.http import Reply
+from dialects.pretix import listing, mapping, wire
+from dialects.pretix.listing import PretixResource
+from dialects.selecting import category_tree
+
+_STRAY_VARIATION = "All variations must belong to an item contained in the items list."
+_BARE_ITEM = "One or more items has variations but none of these are in the variations list."
+
+
+class Held(Struct, frozen=True):
+    """`variant` is the one whose stock the quota is. The stored size counts once that is gone."""
+
+    quota: wire.Quota
+    variant: int | None = None
+
+    @property
+    def id(self) -> int:
+        return self.quota.id or 0
+
+    @property
+    def size(self) -> int | None:
+        return self.quota.size
+
+
+QUOTAS = Shelf("pretix.quotas", Held)
+WITHDRAWN = Shelf("pretix.variants without a quota", bool)
+"""Those whose quota was deleted. They show none for as long as their stock stays 0."""
+
+
+class Quotas(PretixResource[Held]):
+    noun = "quota"
+    path = "/quotas/"
+    item_path = "/quotas/{quota}/"
+    query = wire.QuotaListing
+    wire = wire.Quota
+    example = {"name": "Hall", "size": 40}
+
+    async def records(self) -> Sequence[Held]:
+        stored = [*(await self.catalog.shelved(QUOTAS)).values()]
+        withdrawn, tracked = (
+            await self.catalog.shelved(WITHDRAWN),
+            await self.catalog.tracked_variants(),
+        )
+        alive = await self.catalog.owners([held.variant for held in stored if held.variant])
+        quotas = []
+        for held in stored:
+            if held.variant in alive:
+                _, stock = tracked.pop(held.variant, (0, None))
+                held = replace(held, quota=replace(held.quota, size=stock and max(stock, 0)))
+            quotas.append(held if held.variant in alive else Held(held.quota))
+        quotas += [
+            Held(
+                wire.Quota(variant, size=max(stock, 0), items=[product], variations=[variant]),
+                variant,
+            )
+            for variant, (product, stock) in tracked.items()
+            if stock or str(variant) not in withdrawn
+        ]
+        return sorted(quotas, key=lambda held: held.id)
+
+    async def select(self, records: Sequence[Held], query: Any) -> Sequence[Held]:
+        if query.items__in is not None:
+            records = [held for held in records if {*held.quota.items} & {*query.items__in}]
+        return listing.ordered(records, [*listing.ordering(query, "id", "size"), "id"])
+
+    async def show(self, records: Sequence[Held]) -> list[Any]:
+        """Without the members that have been deleted, and with the others in pretix's order."""
+        products = await self._products([item for held in records for item in held.quota.items])
+        asked = self.call.request.query.get("with_availability") == "true"
+        in_order = partial(_item_order, await category_tree(self.call, [*products.values()]))
+        shown = []
+        for held in records:
+            items = sorted(filter(None, map(products.get, held.quota.items)), key=in_order)
+            variants = [v for _, v in _members(items, held.quota.variations)]
+            listed = [
+                v for p, v in _members(items, held.quota.variations) if mapping.has_variations(p)
+            ]
+            quota = replace(
+                held.quota,
+                name=held.quota.name or self._name(items, variants),
+                items=[product.id for product in items],
+                variations=[v.id for v in sorted(listed, key=lambda v: (v.position, v.id))],
+            )
+            if asked and "quota" not in self.call.params and self.call.request.method == "GET":
+                now = _availability(quota)
+                quota = replace(
+                    quota, available=now.available, available_number=now.available_number
+                )
+            shown.append(quota)
+        return shown
+
+    async def create(self, sent: Any, raw: dict[str, Any]) -> Held:
+        catalog = self.call.transaction
+        catalog.retire("variant", [number := catalog.next_id()])
+        return await self._stored(replace(sent, id=number), None)
+
+    async def update(self, record: Held, shown: Any, sent: Any, raw: dict[str, Any]) -> Held:
+        if sent == shown:
+            await self._checked_members(sent)
+            return record
+        return await self._stored(sent, record, keeps_name=sent.name == shown.name)
+
+    async def delete(self, record: Held) -> None:
+        """What is in no quota cannot be bought, so a stock that it stood for becomes 0."""
+        catalog = self.call.transaction
+        catalog.unshelve(QUOTAS, record.id)
+        if record.variant and record.size is not None:
+            catalog.shelve(WITHDRAWN, record.variant, True)
+            await self._set_stock(record.variant, 0)
+
+    async def on_availability(self) -> Reply:
+        """As on the real server, asking is what closes a quota that is sold out."""
+        held = await self.find()
+        if held.quota.close_when_sold_out and held.size == 0 and not held.quota.closed:
+            held = replace(held, quota=replace(held.quota, closed=True))
+            self.call.transaction.shelve(QUOTAS, held.id, held)
+        return self.call.reply(_availability(held.quota))
+
+    async def _stored(self, quota: Any, old: Held | None, keeps_name: bool = False) -> Held:
+        catalog, members = self.call.transaction, await self._checked_members(quota)
+        only = members[0].id if len(members) == 1 else None
+        others = (await catalog.shelved(QUOTAS)).values()
+        is_taken = any(held.variant == only and held.id != quota.id for held in others)
+        name = old.quota.name if old and keeps_name and old.variant == only else quota.name
+        held = Held(replace(quota, name=name), None if is_taken else only)
+        catalog.shelve(QUOTAS, held.id, held)
+        if old and old.variant and old.variant != held.variant:
+            is_shared = old.variant in {member.id for member in members}
+            catalog.shelve(WITHDRAWN, old.variant, True)
+            await self._set_stock(old.variant, None if is_shared else 0)
+        if held.variant and not (old and (old.variant, old.size) == (held.variant, held.size)):
+            await self._set_stock(held.variant, held.size)
+        return held
+
+    async def _checked_members(self, quota: Any) -> list[Variant]:
+        products = await self._products(quota.items)
+        owners = await self.catalog.owners(quota.variations)
+        problems = [
+            *[listing.unknown_id("items", n) for n in quota.items if n not in products][:1],
+            *[listing.unknown_id("variations", n) for n in quota.variations if n not in owners][:1],
+            *([listing.unknown_id("subevent", quota.subevent)] if quota.subevent else []),
+        ]
+        if problems:
+            raise Invalid(problems)
+        members = _members(list(products.values()), quota.variations)
+        if not {*owners.values()} <= products.keys():
+            raise Invalid([Problem((), message=_STRAY_VARIATION)])
+        if products.keys() - {product.id for product, _ in members}:
+            raise Invalid([Problem((), message=_BARE_ITEM)])
+        return [variant for _, variant in members]
+
+    async def _set_stock(self, variant_id: int, stock: int | None) -> None:
+        if product := await self.catalog.product_of(variant_id):
+            variant = replace(product.by_id[variant_id], stock=stock, uncounted=False)
+            await self.call.save(product.with_variants([variant]))
+
+    async def _products(self, ids: Sequence[int]) -> dict[int, Product]:
+        found = await self.catalog.products_by_id(sorted({*ids})) if ids else []
+        return {product.id: product for product in found}
+
+    def _name(self, items: Sequence[Product], variants: Sequence[Variant]) -> str:
+        language = self.call.scope.language
+        words = [pick(p.name, language) for p in items] + [
+            label(v.values, language) for v in variants
+        ]
+        return JOINER.join(filter(None, words))[:200] or "Stock"
+
+
+def _members(items: Sequence[Product], variations: Sequence[int]) -> list[tuple[Product, Variant]]:
+    """An item without variations stands for its one variant."""
+    listed = set(variations)
+    return [
+        (product, variant)
+        for product in items
+        for variant in product.variants
+        if variant.id in listed or not mapping.has_variations(product)
+    ]
+
+
+def _item_order(tree: Tree, product: Product) -> tuple[object, ...]:
+    return [(each.position, each.id) for each in tree.of(product)[:1]], product.position, product.id
+
+
+def _availability(quota: wire.Quota) -> wire.Availability:
+    """The gateway takes no orders, so all of an open quota is available."""
+    left = 0 if quota.closed else quota.size
+    return wire.Availability(available_number=left, available=left != 0, total_size=quota.size)
