@@ -1,6 +1,7 @@
 """A database of catalogs: reads from a pool, writes through one writer."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from core.storage import schema
 from core.storage.batch import Batch
 from core.storage.connection import Connection, Outage, Readers
 from core.storage.engines import Row, StorageError, engine_for
+from core.storage.locks import Lock, lock_for
 from core.storage.reader import Reader, all_products
 from core.storage.recent import Recent
 from core.storage.revisions import Revisions
@@ -23,6 +25,8 @@ T = TypeVar("T")
 Operation = Callable[[Transaction], Awaitable[T]]
 
 _MOST_WRITES_IN_A_COMMIT = 256
+_POLL_SECONDS = 0.1
+"""How soon a wait for changes learns of those that another process has made."""
 
 
 @dataclass(slots=True)
@@ -32,6 +36,7 @@ class _Write(Generic[T]):
     product_id: int | None
     variant_id: int | None
     done: "asyncio.Future[T]"
+    source: str = ""
 
 
 class Store:
@@ -50,6 +55,7 @@ class Store:
         self._writer: asyncio.Task[None] | None = None
         self._migration = asyncio.Lock()
         self._migrated = False
+        self._next_commit: asyncio.Future[None] | None = None
 
     def catalog(self, name: str, settings: Settings | None = None) -> "Catalog":
         return Catalog(self, name, settings or Settings())
@@ -76,6 +82,15 @@ class Store:
             await self._writer
         await self._readers.close()
         await self._connection.close()
+
+    def next_commit(self) -> "asyncio.Future[None]":
+        """Of this process."""
+        if self._next_commit is None:
+            self._next_commit = asyncio.get_running_loop().create_future()
+        return self._next_commit
+
+    def lock(self, name: str) -> Lock:
+        return lock_for(self.engine, name)
 
     def submit(self, write: _Write[Any]) -> None:
         self._waiting.append(write)
@@ -119,6 +134,9 @@ class Store:
                 outcomes = await _run(writes, Transaction(batch, self._recent, catalog.settings))
                 await batch.commit()
                 self._recent.state = (catalog.name, batch.revision) if self._caching else None
+                if self._next_commit:
+                    self._next_commit.set_result(None)
+                    self._next_commit = None
             except Exception as error:
                 await self._connection.close()
                 writes = writes or self._take(catalog)
@@ -150,6 +168,7 @@ async def _run(
     )
     outcomes: list[tuple[Any, Exception | None]] = []
     for write in writes:
+        transaction.source, transaction.cause = write.source, None
         try:
             result = await write.operation(transaction)
         except Outage:
@@ -169,19 +188,34 @@ class Catalog(Reader):
         self.name, self.settings, self._store = name, settings, store
 
     def write(
-        self, operation: Operation[T], product_id: int | None = None, variant_id: int | None = None
+        self,
+        operation: Operation[T],
+        product_id: int | None = None,
+        variant_id: int | None = None,
+        source: str = "library",
     ) -> Awaitable[T]:
         """Runs the operation atomically, and answers once its changes are durable.
 
-        The ids say what it is likely to load, so that a whole batch needs one query.
+        The ids say what it is likely to load, so that a whole batch needs one query. `source`
+        is who writes, for the change log.
         """
         done: asyncio.Future[T] = asyncio.get_running_loop().create_future()
-        self._store.submit(_Write(self, operation, product_id, variant_id, done))
+        self._store.submit(_Write(self, operation, product_id, variant_id, done, source))
         return done
 
     def revision(self) -> Awaitable[int]:
         """A number that changes with every committed write, by any process."""
         return self._store.revisions.of(self.name)
+
+    async def changed_since(self, revision: int, seconds: float) -> int:
+        """The revision, as soon as it is another than this, or else when the time is up."""
+        deadline = time.monotonic() + seconds
+        while True:
+            committed = self._store.next_commit()
+            left = deadline - time.monotonic()
+            if (current := await self.revision()) != revision or left <= 0:
+                return current
+            await asyncio.wait([committed], timeout=min(left, _POLL_SECONDS))
 
 
 @contextmanager

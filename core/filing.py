@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from core.categories import CATEGORIES, FIRST_ID, SEPARATOR, Category, Tree
+from core.changes import Action
 from core.model import MAX_COUNT, Filing, Product, now
 from core.queries import ProductFilter
+from core.text import pick
 
 if TYPE_CHECKING:
     from core.transaction import Transaction
@@ -42,6 +44,7 @@ class Filer:
         category = replace(category, id=number, created_at=moment, updated_at=moment)
         self._catalog.shelve(CATEGORIES, number, category)
         tree.add(category)
+        self._note("created", category)
         return category
 
     async def update(self, category: Category) -> Category:
@@ -50,6 +53,7 @@ class Filer:
             return old
         category = replace(category, updated_at=now())
         self._catalog.shelve(CATEGORIES, category.id, category)
+        self._note("updated", category)
         await self._refile(before, {**before.by_id, category.id: category})
         return category
 
@@ -59,9 +63,16 @@ class Filer:
         freed = {each.id: replace(each, parent=None) for each in before.children(category)}
         for child in freed.values():
             self._catalog.shelve(CATEGORIES, child.id, child)
+            self._note("updated", child)
         self._catalog.unshelve(CATEGORIES, category.id)
+        self._note("deleted", category)
         others = {number: each for number, each in before.by_id.items() if each is not category}
         await self._refile(before, others | freed)
+
+    def _note(self, action: Action, category: Category) -> None:
+        self._catalog.note(
+            "category", action, category.id, name=pick(category.name, self._language)
+        )
 
     async def _known(self, filing: Filing) -> Category | None:
         """An id counts only beside the same name, as it may come from another shop."""
@@ -94,6 +105,7 @@ class Filer:
             or [*before.terms(old), before.path(old)]
             != [*after.terms(categories[old.id]), after.path(categories[old.id])]
         ]
+        self._catalog.cause = "category"
         terms = [term for category in moved for term in before.terms(category)]
         for product in (
             await self._catalog.products(ProductFilter(filed_under=terms)) if terms else ()

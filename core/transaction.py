@@ -27,7 +27,7 @@ MAX_CLAIMED_ID = MAX_ID // 2
 
 class Transaction(Records):
     def __init__(self, batch: Batch, recent: Recent, settings: Settings) -> None:
-        super().__init__(batch, recent)
+        super().__init__(batch, recent, settings.language)
         self.settings = settings
         self.categories = Filer(self)
 

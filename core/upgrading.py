@@ -27,8 +27,9 @@ async def pending_catalogs(connection: Connection) -> list[str]:
 
 
 async def upgrade_catalog(transaction: Transaction, upgrade: Upgrade) -> None:
-    """Timestamps stay as they are. Running it twice does no harm."""
+    """Timestamps stay as they are, and nothing is logged. Running it twice does no harm."""
     async for product in all_products(transaction):
         upgraded = await transaction.categories.filed(upgrade(product))
         transaction.index(await transaction.restore(upgraded))
     await transaction.empty(_PENDING)
+    transaction.forget_log()

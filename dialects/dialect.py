@@ -27,6 +27,7 @@ from dialects.http import Api, Refusal, Reply, Request, Route
 from dialects.ids import Ids, TextIds
 from dialects.kinds import Kind, Refused, Schema
 from dialects.textfiles import as_utf8
+from dialects.webhooks import Webhooks
 
 
 class WireMapping(Protocol):
@@ -74,6 +75,7 @@ class Dialect(Format):
     rules: ClassVar[Rules] = Rules()
     allowance: ClassVar[Allowance] = Allowance(requests=600, seconds=60)
     idempotency: ClassVar[Idempotency | None] = None
+    webhooks: ClassVar[Webhooks | None] = None
     shelves: ClassVar[tuple[Shelf[Any], ...]] = ()
     """Those of its records beside products that go into a backup."""
     parent_field: ClassVar[str | None] = None

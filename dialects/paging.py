@@ -39,14 +39,14 @@ class Since(Wire):
 
     def select(self, variants: Iterable[D]) -> list[D]:
         """The same conditions, on records that are already loaded."""
+        if not any(self.conditions().values()):
+            return list(variants)
+        return [each for each in variants if self.admits(each.id, each.created_at, each.updated_at)]
+
+    def admits(self, number: int, created: datetime | None, updated: datetime | None) -> bool:
         since, *limits = self.conditions().values()
-        return [
-            variant
-            for variant in variants
-            if variant.id > (since or 0)
-            and _between(variant.created_at, *limits[:2])
-            and _between(variant.updated_at, *limits[2:])
-        ]
+        is_in_time = _between(created, *limits[:2]) and _between(updated, *limits[2:])
+        return number > (since or 0) and is_in_time
 
 
 def _end_of_second(limit: datetime | None) -> datetime | None:

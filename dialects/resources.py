@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
+from core.changes import Action
 from core.errors import NotFound
 from core.storage.shelves import Shelf
 from dialects.call import Call
@@ -169,14 +170,18 @@ class Shelved(Resource[W]):
         return list(records)
 
     async def create(self, sent: W, raw: dict[str, Any]) -> W:
-        return self.store(await self.completed(sent, None))
+        return self.store(await self.completed(sent, None), "created")
 
     async def update(self, record: W, shown: W, sent: W, raw: dict[str, Any]) -> W:
         return record if sent == shown else self.store(await self.completed(sent, record))
 
     async def delete(self, record: W) -> None:
-        self.call.transaction.unshelve(self.shelf, getattr(record, "id", None))
+        self.call.transaction.unshelve(self.shelf, key := getattr(record, "id", ""))
+        self.call.transaction.note(self.noun, "deleted", key)
 
-    def store(self, record: W) -> W:
-        self.call.transaction.shelve(self.shelf, getattr(record, "id", None), record)
+    def store(self, record: W, action: Action | None = "updated") -> W:
+        """Without an `action`, it is not logged."""
+        self.call.transaction.shelve(self.shelf, key := getattr(record, "id", ""), record)
+        if action:
+            self.call.transaction.note(self.noun, action, key)
         return record

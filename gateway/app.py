@@ -10,6 +10,7 @@ from starlette.middleware import Middleware
 from core.transaction import Transaction
 from dialects.format import Follow
 from gateway import admin
+from gateway.background import in_background
 from gateway.config import Config, load_config
 from gateway.demo import fill_if_empty
 from gateway.serving.observe import Observed
@@ -45,7 +46,8 @@ def app_for(config: Config) -> Starlette:
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
         try:
             await prepare(state)
-            yield
+            async with in_background(state):
+                yield
         finally:
             await state.store.close()
 
@@ -71,4 +73,4 @@ async def prepare(state: State) -> None:
             await fill_if_empty(transaction)
 
     for catalog in state.catalogs.values():
-        await catalog.write(start)
+        await catalog.write(start, source="demo")

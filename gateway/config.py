@@ -3,6 +3,7 @@
 import re
 import tomllib
 from dataclasses import dataclass
+from ipaddress import ip_network
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -49,6 +50,15 @@ class Config(Struct, frozen=True, forbid_unknown_fields=True):
     cache_megabytes: Annotated[int, Meta(ge=0)] = 64
     catalog: dict[str, Settings] = {}
     mount: list[dict[str, Any]] = []
+    history_days: Annotated[float, Meta(ge=0, le=36500)] = 30
+    webhook_networks: list[str] = []
+
+    def __post_init__(self) -> None:
+        for network in self.webhook_networks:
+            try:
+                ip_network(network)
+            except ValueError as error:
+                raise ValueError(f"webhook_networks: {error}") from None
 
     def __repr__(self) -> str:
         return "Config(...)"

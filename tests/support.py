@@ -1,5 +1,6 @@
 """Data and helpers that many test modules use."""
 
+import time
 from decimal import Decimal
 
 import httpx
@@ -61,3 +62,10 @@ def paths(name, saved):
         api.path(api.product_path, dialect, saved),
         api.path(api.variant_path, dialect, saved, saved.variants[0]),
     )
+
+
+def until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)

@@ -8,6 +8,8 @@ from typing import Any, Literal
 
 import httpx
 
+from variant_gateway.receiver import Receiver
+
 
 @dataclass(frozen=True)
 class Endpoint:
@@ -26,6 +28,7 @@ class Sandbox:
 
     def __init__(self, url: str, key: str) -> None:
         self.url, self.key = url, key
+        self._receivers: list[Receiver] = []
         headers = {"Authorization": f"Bearer {key}"}
         self._admin = httpx.Client(
             base_url=f"{url}/_gateway", headers=headers, timeout=120, trust_env=False
@@ -73,10 +76,21 @@ class Sandbox:
         entries: list[dict[str, Any]] = self._call("GET", "/catalogs/default/journal")
         return entries
 
+    def receiver(self, status: int = 200) -> Receiver:
+        """For webhooks. It lasts until the next reset, which is to say for one test."""
+        self._receivers.append(Receiver(status))
+        return self._receivers[-1]
+
     def reset(self) -> None:
         self._call("POST", "/catalogs/default/reset")
+        self._close_receivers()
+
+    def _close_receivers(self) -> None:
+        while self._receivers:
+            self._receivers.pop().close()
 
     def close(self) -> None:
+        self._close_receivers()
         self._admin.close()
 
     def _call(self, method: str, path: str, **details: Any) -> Any:

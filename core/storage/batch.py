@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from core.changes import Change
+from core.model import now
 from core.storage import rows
 from core.storage.connection import Connection
 from core.storage.engines import Row
@@ -21,7 +23,9 @@ class Batch:
 
     def __init__(self, connection: Connection, catalog: str) -> None:
         self.engine, self.catalog = connection.engine, catalog
-        self.last_id = self.revision = 0
+        self.last_id = self.revision = self.last_seq = self.unlogged = 0
+        self._entries: list[Change] = []
+        self._is_unlogged = self._is_cleared = False
         self._connection = connection
         self._accepted: Changes = defaultdict(dict)
         self._tentative: Changes = defaultdict(dict)
@@ -33,12 +37,15 @@ class Batch:
     async def begin(self) -> None:
         """Takes the catalog's lock, which is held until the commit."""
         await self._connection.fetch_afresh(self.engine.begin)
-        lock = f"SELECT last_id, revision FROM vg_catalogs WHERE name = ?{self.engine.for_update}"
+        state = "SELECT last_id, revision, last_seq, unlogged FROM vg_catalogs WHERE name = ?"
+        lock = state + self.engine.for_update
         while not (found := await self._connection.fetch(lock, (self.catalog,))):
-            create = "INSERT INTO vg_catalogs VALUES (?, 0, 0, '{}') ON CONFLICT DO NOTHING"
+            create = (
+                "INSERT INTO vg_catalogs VALUES (?, 0, 0, '{}', 0, 0, 0) ON CONFLICT DO NOTHING"
+            )
             await self._connection.fetch(create, (self.catalog,))
         self.last_id = self._accepted_last_id = found[0][0]
-        self.revision = found[0][1]
+        _, self.revision, self.last_seq, self.unlogged = found[0]
 
     def put(self, table: Table, key: Key, values: Row = (), only_content: bool = False) -> None:
         """`only_content` spares the other columns' indexes, which most writes leave as they are."""
@@ -48,6 +55,28 @@ class Batch:
 
     def delete(self, table: Table, key: Key) -> None:
         self._tentative[table][key] = None
+
+    def log(self, changes: Sequence[Change]) -> None:
+        """They are numbered once the write has succeeded, so the log has no gaps."""
+        self._entries += changes
+
+    def note_unlogged(self) -> None:
+        """Says that something has changed which no entry names, so that caches drop all."""
+        self._is_unlogged = True
+
+    def forget_log(self) -> None:
+        self._entries.clear()
+        self.note_unlogged()
+
+    async def prune_log(self, before: int) -> None:
+        sql = "SELECT seq FROM vg_changes WHERE catalog = ? AND at >= ? ORDER BY seq LIMIT 1"
+        kept = await self.fetch(sql, (self.catalog, before))
+        end = kept[0][0] - 1 if kept else self.last_seq
+        sql = "SELECT 1 FROM vg_changes WHERE catalog = ? AND seq <= ? LIMIT 1"
+        if await self.fetch(sql, (self.catalog, end)):
+            await self.purge(rows.CHANGES, "seq <= ?", (end,))
+            await self._set_pruned(end)
+            self.note_unlogged()
 
     async def fetch(self, sql: str, args: Row = ()) -> Sequence[Row]:
         await self._flush(self._accepted)
@@ -67,12 +96,23 @@ class Batch:
     async def clear(self) -> None:
         for table in rows.TABLES:
             await self.purge(table)
-        self.last_id = 0
+        await self._set_pruned(0)
+        self.last_id, self._is_cleared, self._is_unlogged = 0, True, True
+        self._entries.clear()
 
     async def accept(self) -> None:
         """Ends a write that succeeded."""
         if self._in_savepoint:
             await self._connection.fetch("RELEASE SAVEPOINT one_write")
+        if self._is_cleared:
+            self.last_seq, self._is_cleared = 0, False
+        if self._entries:
+            at = rows.millis(moment := now())
+            for change in self._entries:
+                self.last_seq += 1
+                change.seq, change.at = self.last_seq, moment
+                self.put(rows.CHANGES, (change.seq,), rows.change_row(change, at))
+            self._entries.clear()
         for table, changes in self._tentative.items():
             self._accepted[table].update(changes)
         self._changed |= self._in_savepoint or bool(self._tentative)
@@ -86,15 +126,22 @@ class Batch:
             await self._connection.fetch("ROLLBACK TO SAVEPOINT one_write")
             await self._connection.fetch("RELEASE SAVEPOINT one_write")
         self._tentative.clear()
-        self.last_id, self._in_savepoint = self._accepted_last_id, False
+        self._entries.clear()
+        self.last_id, self._in_savepoint, self._is_cleared = self._accepted_last_id, False, False
 
     async def commit(self) -> None:
         await self._flush(self._accepted)
         if self._changed:
             self.revision += 1
-            sql = "UPDATE vg_catalogs SET revision = ?, last_id = ? WHERE name = ?"
-            await self._connection.fetch(sql, (self.revision, self.last_id, self.catalog))
+            self.unlogged = self.revision if self._is_unlogged else self.unlogged
+            sql = "UPDATE vg_catalogs SET revision = ?, last_id = ?, last_seq = ?, unlogged = ?"
+            state = (self.revision, self.last_id, self.last_seq, self.unlogged, self.catalog)
+            await self._connection.fetch(f"{sql} WHERE name = ?", state)
         await self._connection.fetch("COMMIT")
+
+    async def _set_pruned(self, seq: int) -> None:
+        sql = "UPDATE vg_catalogs SET pruned_seq = ? WHERE name = ?"
+        await self._execute(sql, (seq, self.catalog))
 
     async def _execute(self, sql: str, args: Row) -> None:
         await self._enter_savepoint()

@@ -1,7 +1,7 @@
 """Reading one catalog. Every product comes from one statement, so it is never torn."""
 
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Iterator, Sequence
 from typing import TypeVar
 
 import msgspec
@@ -11,10 +11,12 @@ from core.model import Product, Settings
 from core.queries import Filter, Placed, ProductFilter, VariantFilter, Window
 from core.storage import rows
 from core.storage.engines import Engine, Row
+from core.storage.log import Fetch, Log
 from core.storage.shelves import Shelf, Shelves
 
 T = TypeVar("T")
-Fetch = Callable[[str, Row], Awaitable[Sequence[Row]]]
+__all__ = ["Fetch", "Reader", "all_products"]
+
 Condition = tuple[str, Row]
 
 _EVERYTHING = Window()
@@ -29,6 +31,10 @@ class Reader:
             f"p.document, (SELECT {engine.concat}(v.document, ',') FROM vg_variants v"
             " WHERE v.catalog = p.catalog AND v.product_id = p.id)"
         )
+
+    @property
+    def log(self) -> Log:
+        return Log(self._catalog, self._fetch)
 
     async def product(self, product_id: int) -> Product | None:
         return next(iter(await self._load("p.id = ?", (product_id,))), None)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 
-from core.model import Product, Settings, Variant
+from core.changes import Action, Change, changes_of
+from core.model import PRIVATE, Product, Settings, Variant
 from core.rules import changed_variants
 from core.storage import rows
 from core.storage.batch import Batch
@@ -20,6 +21,7 @@ R = TypeVar("R", Product, Variant)
 T = TypeVar("T")
 
 _COUNTERS = Shelf("counters", int)
+_PRIVATE_COUNTERS = Shelf("_counters", int)
 
 
 class Receipt(msgspec.Struct, frozen=True):
@@ -32,10 +34,15 @@ class Receipt(msgspec.Struct, frozen=True):
 class Records(Reader):
     """Sees its own changes. A product is loaded once, however many writes touch it."""
 
-    def __init__(self, batch: Batch, recent: Recent) -> None:
+    def __init__(self, batch: Batch, recent: Recent, language: str = "en") -> None:
         super().__init__(batch.engine, batch.catalog, batch.fetch)
         self._batch, self._recent = batch, recent
         self._touched: set[int] = set()
+        self._language = language
+        self.source = ""
+        """Who is writing, for the change log."""
+        self.cause: str | None = None
+        """Set while products change only because a record of this kind does."""
 
     async def preload(self, product_ids: Sequence[int], variant_ids: Sequence[int]) -> None:
         missing = [each for each in product_ids if not self._recent.product(each)]
@@ -54,12 +61,14 @@ class Records(Reader):
     def store(self, product: Product, before: Product | None) -> None:
         """Writes the product's row, and those of the variants and terms that differ."""
         self._put_row(rows.PRODUCTS, rows.product_facets, product, before)
-        for variant, old in changed_variants(product, before):
+        changed = changed_variants(product, before)
+        for variant, old in changed:
             self._put_row(rows.VARIANTS, partial(rows.variant_facets, product.id), variant, old)
         if before:
             self._drop_variants(before.by_id.keys() - product.by_id.keys())
         if not rows.has_same_terms(product, before):
             self._replace_terms(product.id, _terms(before), _terms(product))
+        self._log(changes_of(product, before, changed, self._language))
         self._recent.keep(product)
         self._touched.add(product.id)
 
@@ -68,8 +77,24 @@ class Records(Reader):
         self.retire("product", [product.id])
         self._drop_variants(product.by_id)
         self._replace_terms(product.id, _terms(product), set())
+        self._log(changes_of(None, product, [], self._language))
         self._recent.forget(product.id)
         self._touched.add(product.id)
+
+    def note(self, kind: str, action: Action, record: int | str, **more: Any) -> None:
+        """Logs a change of a record beside the products."""
+        self._log([Change(action, kind, record=record, **more)])
+
+    def forget_log(self) -> None:
+        """Leaves what this write has changed so far out of the log."""
+        self._batch.forget_log()
+
+    @property
+    def last_seq(self) -> int:
+        return self._batch.last_seq
+
+    async def prune_log(self, before: datetime) -> None:
+        await self._batch.prune_log(rows.millis(before))
 
     def retire(self, kind: str, ids: Iterable[int]) -> None:
         for each in ids:
@@ -106,8 +131,9 @@ class Records(Reader):
 
     async def next_key(self, shelf: Shelf[T], first: int = 1) -> int:
         """A number for a new record of this shelf. Products' ids do not depend on these."""
-        number = (await self.from_shelf(_COUNTERS, shelf.name) or first - 1) + 1
-        self.shelve(_COUNTERS, shelf.name, number)
+        counters = _PRIVATE_COUNTERS if shelf.name.startswith(PRIVATE) else _COUNTERS
+        number = (await self.from_shelf(counters, shelf.name) or first - 1) + 1
+        self.shelve(counters, shelf.name, number)
         return number
 
     def restore_shelves(self, shelves: Shelves) -> None:
@@ -140,6 +166,15 @@ class Records(Reader):
         for product_id in self._touched:
             self._recent.forget(product_id)
         self._touched.clear()
+
+    def _log(self, changes: list[Change]) -> None:
+        for change in changes:
+            change.source = self.source
+            if self.cause and change.product:
+                change.cause = self.cause
+        self._batch.log(changes)
+        if not changes:
+            self._batch.note_unlogged()
 
     def _put_row(
         self, table: rows.Table, facets: Callable[[R], Row], new: R, old: R | None

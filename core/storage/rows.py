@@ -10,6 +10,7 @@ import msgspec
 from msgspec.structs import replace
 
 from core.categories import filing_term
+from core.changes import Change
 from core.model import Product, Variant
 from core.storage.engines import Row
 
@@ -45,7 +46,8 @@ VARIANTS = Table("vg_variants", ("id",), ("product_id", "sku", "currency", "acti
 TERMS = Table("vg_terms", ("space", "term", "product_id"))
 RECEIPTS = Table("vg_receipts", ("id",), ("expires_at", "document"))
 RECORDS = Table("vg_records", ("shelf", "id"), ("document",))
-TABLES = (PRODUCTS, VARIANTS, TERMS, RECEIPTS, RECORDS)
+CHANGES = Table("vg_changes", ("seq",), ("at", "product_id", "variant_id", "document"))
+TABLES = (PRODUCTS, VARIANTS, TERMS, RECEIPTS, RECORDS, CHANGES)
 
 
 def millis(moment: datetime | None) -> int:
@@ -83,6 +85,10 @@ def content(record: Product | Variant) -> Row:
     """The columns that every change rewrites."""
     alone = replace(record, variants=()) if isinstance(record, Product) else record
     return millis(record.updated_at), _encode(alone).decode()
+
+
+def change_row(change: Change, at: int) -> Row:
+    return at, change.product, change.variant, _encode(change).decode()
 
 
 def product_from(row: Row) -> Product:

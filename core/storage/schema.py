@@ -43,6 +43,13 @@ _VERSION_2 = (
     """CREATE TABLE vg_records (
         catalog TEXT NOT NULL, shelf TEXT NOT NULL, id TEXT NOT NULL, document TEXT NOT NULL,
         PRIMARY KEY (catalog, shelf, id))""",
+    """CREATE TABLE vg_changes (
+        catalog TEXT NOT NULL, seq BIGINT NOT NULL, at BIGINT NOT NULL, product_id BIGINT,
+        variant_id BIGINT, document TEXT NOT NULL, PRIMARY KEY (catalog, seq)){clustered}""",
+    "ALTER TABLE vg_catalogs ADD COLUMN last_seq BIGINT NOT NULL DEFAULT 0",
+    "ALTER TABLE vg_catalogs ADD COLUMN pruned_seq BIGINT NOT NULL DEFAULT 0",
+    # The last revision that changed something which the log does not name.
+    "ALTER TABLE vg_catalogs ADD COLUMN unlogged BIGINT NOT NULL DEFAULT 0",
     # Version 1 kept facts in slots that now have fields. See core/upgrading.py.
     "INSERT INTO vg_records SELECT name, '_upgrade', 'pending', 'true' FROM vg_catalogs",
 )

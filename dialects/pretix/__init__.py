@@ -14,6 +14,7 @@ from dialects.http import Reply, Request
 from dialects.pretix import errors, mapping, quotas, routes, wire
 from dialects.pretix.client import PretixClient
 from dialects.pretix.events import Options
+from dialects.pretix.webhooks import WEBHOOKS
 
 
 class Pretix(Dialect):
@@ -30,6 +31,7 @@ class Pretix(Dialect):
     rules = Rules(keeps_last_variant=True)
     allowance = Allowance(requests=360, seconds=60)
     idempotency = Idempotency()
+    webhooks = WEBHOOKS
     shelves = (quotas.QUOTAS, quotas.WITHDRAWN)
     multilingual = True
     ties_positions = True

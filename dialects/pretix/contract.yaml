@@ -168,3 +168,13 @@ cases:
       - {request: GET /quotas/$jars/availability/, status: 200, includes: {available: false, available_number: 0, total_size: 6}}
       - {request: DELETE /quotas/$jars/, status: 204}
       - {request: GET /quotas/$jars/, status: 404, reply: {detail: No Quota matches the given query.}}
+
+  - name: checks webhooks. None is created, as a real one can only be disabled
+    evidence: server
+    steps:
+      - {request: GET /../../webhooks/, status: 200, includes: {count: <integer>}}
+      - {request: POST /../../webhooks/, body: {target_url: nowhere, limit_events: [], action_types: [pretix.event.item.*]}, status: 400, reply: {target_url: [Enter a valid URL.]}}
+      - {request: GET /../../webhooks/999999999/, status: 404}
+      - {request: PUT /../../webhooks/999999999/, body: {}, status: 404}
+      - {request: PATCH /../../webhooks/999999999/, body: {}, status: 404}
+      - {request: DELETE /../../webhooks/999999999/, status: 404}

@@ -11,6 +11,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from core.categories import Tree
+from core.changes import BESIDE
 from core.errors import Invalid, Problem
 from core.model import Product, Variant
 from core.storage.shelves import Shelf
@@ -39,6 +40,7 @@ class Held(Struct, frozen=True):
         return self.quota.size
 
 
+QUOTA_REF = f"{BESIDE}pretix.quota"
 QUOTAS = Shelf("pretix.quotas", Held)
 WITHDRAWN = Shelf("pretix.variants without a quota", bool)
 """Those whose quota was deleted. They show none for as long as their stock stays 0."""
@@ -121,9 +123,10 @@ class Quotas(PretixResource[Held]):
         """What is in no quota cannot be bought, so a stock that it stood for becomes 0."""
         catalog = self.call.transaction
         catalog.unshelve(QUOTAS, record.id)
-        if record.variant and record.size is not None:
+        catalog.note(self.noun, "deleted", record.id, name=record.quota.name)
+        if record.variant:
             catalog.shelve(WITHDRAWN, record.variant, True)
-            await self._set_stock(record.variant, 0)
+            await self._link(record.variant, None, stock=None if record.size is None else 0)
 
     async def on_availability(self) -> Reply:
         """As on the real server, asking is what closes a quota that is sold out."""
@@ -131,6 +134,10 @@ class Quotas(PretixResource[Held]):
         if held.quota.close_when_sold_out and held.size == 0 and not held.quota.closed:
             held = replace(held, quota=replace(held.quota, closed=True))
             self.call.transaction.shelve(QUOTAS, held.id, held)
+            closing = {"closed": (False, True)}
+            self.call.transaction.note(
+                self.noun, "updated", held.id, facts=closing, cause="availability"
+            )
         return self.call.reply(_availability(held.quota))
 
     async def _stored(self, quota: Any, old: Held | None, keeps_name: bool = False) -> Held:
@@ -141,12 +148,22 @@ class Quotas(PretixResource[Held]):
         name = old.quota.name if old and keeps_name and old.variant == only else quota.name
         held = Held(replace(quota, name=name), None if is_taken else only)
         catalog.shelve(QUOTAS, held.id, held)
+        closing = (
+            {"closed": (not quota.closed, quota.closed)}
+            if old and old.quota.closed != quota.closed
+            else {}
+        )
+        catalog.note(
+            self.noun, "updated" if old else "created", held.id, name=quota.name, facts=closing
+        )
         if old and old.variant and old.variant != held.variant:
             is_shared = old.variant in {member.id for member in members}
             catalog.shelve(WITHDRAWN, old.variant, True)
-            await self._set_stock(old.variant, None if is_shared else 0)
-        if held.variant and not (old and (old.variant, old.size) == (held.variant, held.size)):
-            await self._set_stock(held.variant, held.size)
+            await self._link(old.variant, None, stock=None if is_shared else 0)
+        if held.variant and old and (old.variant, old.size) == (held.variant, held.size):
+            await self._link(held.variant, held.id)
+        elif held.variant:
+            await self._link(held.variant, held.id, stock=held.size, uncounted=False)
         return held
 
     async def _checked_members(self, quota: Any) -> list[Variant]:
@@ -166,10 +183,14 @@ class Quotas(PretixResource[Held]):
             raise Invalid([Problem((), message=_BARE_ITEM)])
         return [variant for _, variant in members]
 
-    async def _set_stock(self, variant_id: int, stock: int | None) -> None:
+    async def _link(self, variant_id: int, quota: int | None, **facts: Any) -> None:
+        """Notes on the variant which quota it has, so that its changes can name that."""
         if product := await self.catalog.product_of(variant_id):
-            variant = replace(product.by_id[variant_id], stock=stock, uncounted=False)
-            await self.call.save(product.with_variants([variant]))
+            variant = product.by_id[variant_id]
+            refs = {space: name for space, name in variant.refs.items() if space != QUOTA_REF}
+            refs |= {QUOTA_REF: str(quota)} if quota else {}
+            self.call.transaction.cause = self.noun
+            await self.call.save(product.with_variants([replace(variant, refs=refs, **facts)]))
 
     async def _products(self, ids: Sequence[int]) -> dict[int, Product]:
         found = await self.catalog.products_by_id(sorted({*ids})) if ids else []

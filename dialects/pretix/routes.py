@@ -15,6 +15,7 @@ from dialects.pretix.categories import Categories, items_of, refiled
 from dialects.pretix.errors import AtIndexes
 from dialects.pretix.listing import FLAGS, body_of
 from dialects.pretix.quotas import Quotas
+from dialects.pretix.webhooks import Subscriptions
 from dialects.selecting import Selection, category_tree
 
 W = TypeVar("W", bound=Wire)
@@ -45,6 +46,7 @@ api.get(
 )(events.list_events)
 Categories.serve(api)
 Quotas.serve(api)
+Subscriptions.serve(api)
 api.get(f"{Quotas.item_path}availability/", writes=True, reply=wire.Availability)(
     Quotas.handler("availability_of", Quotas.on_availability)
 )

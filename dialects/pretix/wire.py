@@ -269,3 +269,17 @@ class ItemPage(Wire):
     next: str | None = None
     previous: str | None = None
     results: list[Item] = []
+
+
+class Webhook(Wire):
+    id: Id = None
+    enabled: Flag = True
+    target_url: Annotated[str, kinds.Chars(), REQUIRED] = ""
+    all_events: Flag = False
+    limit_events: Annotated[Channels, REQUIRED] = []
+    action_types: Annotated[Channels, REQUIRED] = []
+    comment: Annotated[Chars, kinds.Chars(max=255)] = None
+
+
+class WebhookListing(Paging):
+    enabled: str = ""

@@ -17,6 +17,7 @@ from dialects.tiendanube import errors, mapping, oauth, routes, upgrading, wire
 from dialects.tiendanube.client import TiendanubeClient
 from dialects.tiendanube.locations import LOCATIONS
 from dialects.tiendanube.store import Options
+from dialects.tiendanube.webhooks import WEBHOOKS
 
 
 class Tiendanube(Dialect):
@@ -33,6 +34,7 @@ class Tiendanube(Dialect):
     rules = Rules(unique_values=True, keeps_last_variant=True, max_variants=wire.MAX_VARIANTS)
     allowance = Allowance(requests=40, seconds=20, leaky=True)
     parent_field = "product_id"
+    webhooks = WEBHOOKS
     shelves = (LOCATIONS,)
     multilingual = True
     names = Names(

@@ -288,3 +288,13 @@ cases:
     steps:
       - {request: PATCH /locations/priorities, body: [], status: 422}
       - {request: PATCH /locations/01NOWHERE/chosen-as-default, status: 404}
+
+  - name: keeps webhooks, of one event each
+    evidence: page
+    steps:
+      - {request: POST /webhooks, body: {event: order/voided, url: "https://hooks.example/$run"}, status: 201, includes: {id: $hook, event: order/voided}}
+      - {request: PUT /webhooks/$hook, body: {event: order/unpacked}, status: 200}
+      - {request: GET /webhooks/$hook, status: 200, includes: {event: order/unpacked, created_at: <time>}}
+      - {request: "GET /webhooks?url=https://hooks.example/$run&fields=id", status: 200, reply: [{id: $hook}]}
+      - {request: POST /webhooks, body: {event: none, url: "http://hooks.example.com"}, status: 422, reply: {url: [invalid url specified], event: [<text>]}}
+      - {request: DELETE /webhooks/$hook, status: 200, reply: {}}

@@ -139,4 +139,9 @@ class Locations(Shelved[wire.Location]):
         """Stores them in this order, with the first as the default."""
         stored = await self.catalog.shelved(LOCATIONS)
         ordered = [replace(each, priority=n, is_default=not n) for n, each in enumerate(locations)]
-        return [each if stored.get(each.id) == each else self.store(each) for each in ordered]
+        return [
+            each
+            if stored.get(each.id) == each
+            else self.store(each, None if each == _FIRST and not stored else "updated")
+            for each in ordered
+        ]

@@ -20,6 +20,7 @@ from dialects.tiendanube.levels import restocked, with_levels
 from dialects.tiendanube.listing import page_of, selected_products
 from dialects.tiendanube.locations import Locations
 from dialects.tiendanube.store import get_store
+from dialects.tiendanube.webhooks import Subscriptions
 
 api = Api(bases=("/v1/{store_id}", "/2025-03/{store_id}", ""), optional_slash=True)
 
@@ -47,6 +48,7 @@ api.get(f"{Locations.item_path}/inventory-levels", query=wire.LevelListing, repl
 )
 Locations.serve(api)
 Categories.serve(api)
+Subscriptions.serve(api)
 
 
 @api.get("/products", query=wire.ProductListing, reply=list[wire.Product])

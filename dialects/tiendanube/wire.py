@@ -294,3 +294,17 @@ class LevelListing(Wire):
     variant_id: Annotated[int | None, Identifier()] = None
     page: Annotated[int, Integer(min=1)] = 1
     per_page: Annotated[int, Clamped(min=1, max=200)] = 1
+
+
+class Webhook(Wire):
+    id: Id = None
+    event: str = ""
+    url: str = ""
+    created_at: Stamp = None
+    updated_at: Stamp = None
+    headers: dict[str, Any] | UnsetType | None = UNSET
+
+
+class WebhookListing(Listing):
+    url: str | None = None
+    event: str | None = None

@@ -2,7 +2,7 @@
 
 from starlette.routing import BaseRoute
 
-from gateway.admin import browsing, console, sandbox, service, translating
+from gateway.admin import browsing, changes, console, sandbox, service, translating, webhooks
 from gateway.admin.endpoints import EXCEPTION_HANDLERS
 from gateway.state import State
 
@@ -14,6 +14,8 @@ def routes(state: State) -> list[BaseRoute]:
         *service.ROUTES,
         *translating.ROUTES,
         *browsing.ROUTES,
+        *changes.ROUTES,
+        *webhooks.ROUTES,
         *(sandbox.ROUTES if state.sandboxes else ()),
         *(console.ROUTES if state.has_console else ()),
     ]

@@ -42,7 +42,8 @@ async def load(state: State, request: Request) -> Response:
     scope = assumed.reading(given.format, catalog.settings)
     documents = list(given.documents(scope))
     done = await catalog.write(
-        lambda transaction: Importer(transaction, given.format, scope).run(documents)
+        lambda transaction: Importer(transaction, given.format, scope).run(documents),
+        source="sandbox",
     )
     return reply(
         {

@@ -2,7 +2,7 @@
 
 import click
 
-from gateway.cli import contract, files, serve, shops
+from gateway.cli import contract, files, history, serve, shops
 from gateway.cli.common import Group
 
 
@@ -15,6 +15,7 @@ from gateway.cli.common import Group
         files.export,
         shops.pull,
         shops.push,
+        history.history,
         contract.contract,
         serve.dialects,
     ],

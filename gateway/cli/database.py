@@ -35,8 +35,8 @@ class OpenCatalog:
 
         return self._runner.run(awaited())
 
-    def write(self, operation: Operation[T]) -> T:
-        return self.run(lambda: self.catalog.write(operation))
+    def write(self, operation: Operation[T], source: str = "command") -> T:
+        return self.run(lambda: self.catalog.write(operation, source=source))
 
     def products(self) -> list[Product]:
         async def listed() -> list[Product]:

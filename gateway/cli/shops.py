@@ -74,7 +74,7 @@ def pull(
             result.losses += shop.losses
             return result
 
-        take_in(local, pulled, "Pulled", report, strict, dry_run)
+        take_in(local, pulled, "Pulled", report, strict, dry_run, "pull")
 
 
 @click.command()

@@ -17,6 +17,7 @@ def take_in(
     report: Path | None,
     strict: bool,
     dry_run: bool,
+    source: str = "import",
 ) -> None:
     """A dry run does all that a real one does, and is then undone, so the two cannot differ."""
 
@@ -36,5 +37,5 @@ def take_in(
             await transaction.undo()
         return result
 
-    result = local.write(write)
+    result = local.write(write, source)
     say("Nothing was written; this was a dry run." if dry_run else f"{verb} {result}.")

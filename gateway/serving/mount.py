@@ -176,6 +176,7 @@ class Mount:
             else write,
             product_id=number("product", params.get("product", "")),
             variant_id=number("variant", params.get("variant", "")),
+            source=self.prefix or "/",
         )
 
     def _handle(

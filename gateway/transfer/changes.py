@@ -12,7 +12,13 @@ from core.text import label, pick
 Outcome = Literal["create", "update", "unchanged", "refused", "deleted"]
 
 _WORDS = {"amount": "price", "compare_at": "crossed-out price", "values": "value"}
-_FLAGS = {"active": True, "backorder": False, "inherits_price": False, "requires_shipping": True}
+_FLAGS = {
+    "active": True,
+    "backorder": False,
+    "closed": False,
+    "inherits_price": False,
+    "requires_shipping": True,
+}
 _AT_A_GLANCE = ("amount", "currency", "stock", "sku")
 _LONGEST_VALUE = 60
 _OVERWRITES = "(overwrites a change in the"

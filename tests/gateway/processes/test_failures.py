@@ -2,7 +2,6 @@
 
 import json
 import socket
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -11,7 +10,7 @@ import pytest
 
 from dialects.registry import dialect_named
 from gateway.laws.harness import KEY
-from tests.support import DIALECTS, client
+from tests.support import DIALECTS, client, until
 from variant_gateway.sandbox import Sandbox
 
 SIZES = [{"values": [str(size)], "stock": 0} for size in range(20)]
@@ -26,13 +25,6 @@ def stocks(server, product):
     return {
         v["stock"] for v in client(server, "tiendanube").get(f"/products/{product}/variants").json()
     }
-
-
-def until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def test_sigkill_under_load_loses_no_acknowledged_write_and_tears_no_batch(serve, database):
