@@ -3,16 +3,18 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from textwrap import shorten
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 from urllib.parse import quote
 
 import httpx
+from msgspec.structs import replace
 
 from core.categories import Category
-from core.errors import Forbidden, NotFound, Unavailable
+from core.errors import Forbidden, Invalid, NotFound, Unavailable
 from core.groups import gallery
 from core.model import Product, Settings, Text, Variant
 from dialects.bodies import differences, request_body
+from dialects.documents import read_document
 from dialects.fields import Wire
 from dialects.format import Loss, Scope
 from dialects.http import ASSUMED_CURRENCY
@@ -43,6 +45,16 @@ class Write:
     warning: str | None = None
 
 
+StockWriting = Literal["compare-and-set", "relative", "idempotent", "replace"]
+
+
+class StockWrite(NamedTuple):
+    """One request of a sync, and the `level` that it leads to if nothing is sold meanwhile."""
+
+    write: Write
+    level: int
+
+
 class Client:
     products_path: ClassVar[str] = "/products"
     product_path: ClassVar[str] = "/products/{product}"
@@ -58,6 +70,12 @@ class Client:
     """Set where categories are records of their own, which a product points at."""
     nests_categories: ClassVar[bool] = False
     """Whether they form a tree, with a product in any number of them. Else it is in one."""
+    stock_writing: ClassVar[StockWriting] = "replace"
+    """How `stock_write` changes a count. Only with "replace" can it erase a sale.
+
+    "compare-and-set" fails if the count has moved, "relative" adds to whatever it is, and
+    "idempotent" adds too, and may be repeated under its idempotency key.
+    """
     caveat: ClassVar[str | None] = None
     currency_is_assumed = False
     """Whether the shop is a gateway that tells a currency only because it has to."""
@@ -73,6 +91,11 @@ class Client:
     def pause(response: httpx.Response) -> float | None:
         """How long the platform asks a client to wait, in seconds."""
         return retry_after(response)
+
+    @staticmethod
+    def rest(response: httpx.Response) -> float | None:
+        """The seconds until the rate limit allows another request. None if it does not say."""
+        return None
 
     @staticmethod
     def asks_to_wait(response: httpx.Response) -> bool:
@@ -226,6 +249,21 @@ class Client:
                     path = self.path(self.variant_path, self.dialect, have, old)
                     summary = f"{_label(variant)}: {_summary(before, changes)}"
                     yield self.variant_update(path, before, changes, summary)
+
+    def stock_write(
+        self, product: Product, variant: Variant, target: int, scope: Scope
+    ) -> StockWrite:
+        """Takes a variant's stock, as it was read, to `target` or towards it."""
+        want = product.with_variants([replace(variant, stock=target)])
+        return StockWrite(next(self.updates(product, want, scope)), target)
+
+    def stock_in(self, reply: Any, scope: Scope) -> int | None:
+        """The variant's stock, if the reply to a `stock_write` tells it."""
+        try:
+            [product] = read_document(self.dialect, reply, scope).products
+        except (Invalid, ValueError):
+            return None
+        return product.variants[0].stock if len(product.variants) == 1 else None
 
     def product_update(self, have: Product, changes: dict[str, Any]) -> object:
         return self.dialect.request(changes, True)

@@ -1,6 +1,7 @@
 """Calling a platform: time-outs, bounded retries, and a key that stays with its origin."""
 
 import time
+from collections.abc import Callable
 from email.utils import parsedate_to_datetime
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
@@ -11,6 +12,7 @@ from core.errors import CatalogError, Forbidden, Invalid, Unauthorized, Unavaila
 from core.model import now
 from dialects import jsontext
 from dialects.http import error_for
+from dialects.pacing import Pace
 
 if TYPE_CHECKING:
     from dialects.dialect import Dialect
@@ -42,7 +44,8 @@ def retry_after(response: httpx.Response) -> float | None:
 
 
 class Remote:
-    sleep = staticmethod(time.sleep)
+    sleep: Callable[[float], None] = staticmethod(time.sleep)
+    pace: Pace | None = None
 
     def __init__(
         self,
@@ -90,7 +93,14 @@ class Remote:
         return self.json(self.send(method, path, body, once, safe=safe))
 
     def send(
-        self, method: str, path: str, body: object = None, once: bool = False, *, safe: bool = False
+        self,
+        method: str,
+        path: str,
+        body: object = None,
+        once: bool = False,
+        *,
+        safe: bool = False,
+        idempotency_key: str | None = None,
     ) -> httpx.Response:
         """A successful response.
 
@@ -101,7 +111,7 @@ class Remote:
         if body is not None:
             headers["Content-Type"] = "application/json"
         if method != "GET" and self.dialect.idempotency:
-            headers[self.dialect.idempotency.header], safe = str(uuid4()), True
+            headers[self.dialect.idempotency.header], safe = idempotency_key or str(uuid4()), True
         content = None if body is None else self.dialect.encode(body)
         failures = waits = 0
         may_have_run = False
@@ -150,7 +160,11 @@ class Remote:
         self, method: str, url: httpx.URL, headers: dict[str, str], content: bytes | None
     ) -> httpx.Response:
         for _ in range(_MOST_REDIRECTS + 1):
+            if self.pace and (seconds := self.pace.delay()) > 0:
+                self.sleep(min(seconds, LONGEST_WAIT))
             response = self.http.request(method, url, headers=headers, content=content)
+            if self.pace:
+                self.pace.note(self.dialect.client.rest(response))
             keeps_method = method == "GET" or response.status_code in (307, 308)
             if not (response.has_redirect_location and keeps_method):
                 break

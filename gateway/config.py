@@ -1,7 +1,9 @@
 """gateway.toml, and what holds without one."""
 
+import os
 import re
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from ipaddress import ip_network
 from os import PathLike
@@ -35,6 +37,26 @@ class ConfigError(Exception):
     pass
 
 
+class ShopConfig(Struct, frozen=True, forbid_unknown_fields=True):
+    """A [[shop]] table. `key_env` names the variable that holds its key."""
+
+    name: Annotated[str, Meta(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,39}$")]
+    dialect: str
+    url: Annotated[str, Meta(pattern=r"^https?://[^@\s]+$")]
+    key_env: str = "VARIANT_GATEWAY_SHOP_KEY"
+    interval: Annotated[float, Meta(gt=0, le=10**6)] = 60
+    catalog: str = DEFAULT_CATALOG
+    currency: str | None = None
+    language: str | None = None
+    fit: bool = False
+    contact: str | None = None
+
+    def key(self) -> str:
+        if key := os.environ.get(self.key_env):
+            return key
+        raise ConfigError(f"its key is not set: put it in the variable {self.key_env}")
+
+
 class Config(Struct, frozen=True, forbid_unknown_fields=True):
     database: str = DEFAULT_DATABASE
     host: str = "127.0.0.1"
@@ -52,6 +74,7 @@ class Config(Struct, frozen=True, forbid_unknown_fields=True):
     mount: list[dict[str, Any]] = []
     history_days: Annotated[float, Meta(ge=0, le=36500)] = 30
     webhook_networks: list[str] = []
+    shop: list[ShopConfig] = []
 
     def __post_init__(self) -> None:
         for network in self.webhook_networks:
@@ -62,6 +85,15 @@ class Config(Struct, frozen=True, forbid_unknown_fields=True):
 
     def __repr__(self) -> str:
         return "Config(...)"
+
+    def shops(self, names: Sequence[str] = ()) -> list[ShopConfig]:
+        """Those with these names, or all."""
+        known = {shop.name: shop for shop in self.shop}
+        if not known:
+            raise ConfigError(f"no shop is configured: add a [[shop]] table to {DEFAULT_FILE}")
+        if unknown := [name for name in names if name not in known]:
+            raise ConfigError(f"there is no shop {unknown[0]!r}; choose from {', '.join(known)}")
+        return [known[name] for name in dict.fromkeys(names or known)]
 
     def overridden(self, **given: Any) -> "Config":
         """With these values in place of the file's, unless they are None."""
@@ -106,6 +138,7 @@ def load_config(path: str | PathLike[str] | None) -> Config:
     config: Config = _converted(table, Config, f"{path}: ")
     try:
         mounts_of(replace(config, key=config.key or "unset"))
+        _check_shops(config.shop)
     except ConfigError as error:
         raise ConfigError(f"{path}: {error}") from None
     return config
@@ -120,7 +153,7 @@ def mounts_of(config: Config) -> list[MountConfig]:
     if repeated := [prefix for prefix in prefixes if prefixes.count(prefix) > 1]:
         raise ConfigError(f"two mounts have the prefix {repeated[0] or '/'}")
     for name, settings in config.catalog.items():
-        if name not in {mount.catalog for mount in mounts}:
+        if name not in {mount.catalog for mount in mounts} | {s.catalog for s in config.shop}:
             raise ConfigError(f"no mount uses the catalog {name!r}")
         check_settings(settings, f"catalog {name}: ")
     return mounts
@@ -173,6 +206,20 @@ def _mount(table: dict[str, Any], config: Config, where: str) -> MountConfig:
         allowance=dialect.allowance if limit is True else limit or None,
         options=_converted(own, dialect.options, where),
     )
+
+
+def _check_shops(shops: Sequence[ShopConfig]) -> None:
+    for place, shop in enumerate(shops):
+        where = f"shop {shop.name}: "
+        try:
+            dialect_named(shop.dialect)
+        except UnknownFormat as error:
+            raise ConfigError(f"{where}{error}") from None
+        check_catalog_name(shop.catalog, where)
+        check_settings(Settings(shop.language or "en", shop.currency), where)
+        for other in shops[:place]:
+            if other.name == shop.name or other.url.rstrip("/") == shop.url.rstrip("/"):
+                raise ConfigError(f"{where}it has the name or the URL of the shop {other.name}")
 
 
 def _check_key(key: str, what: str) -> None:

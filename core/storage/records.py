@@ -85,6 +85,10 @@ class Records(Reader):
         """Logs a change of a record beside the products."""
         self._log([Change(action, kind, record=record, **more)])
 
+    def note_settled(self, product: int, variant: int | None, name: str, how: str) -> None:
+        """Logs a person's decision about a linked product, which also wakes whoever syncs it."""
+        self._log([Change("updated", "link", product, variant, fields=(how,), name=name)])
+
     def forget_log(self) -> None:
         """Leaves what this write has changed so far out of the log."""
         self._batch.forget_log()

@@ -10,7 +10,7 @@ from core.errors import Invalid
 from core.model import Product, Settings, Text, Variant
 from core.money import EXPONENTS
 from core.text import JOINER, label, pick
-from dialects.client import Client, Write
+from dialects.client import Client, StockWrite, Write
 from dialects.decoding import DocumentDecoder
 from dialects.format import Loss, LossKind, Scope
 from dialects.pretix import mapping, wire
@@ -27,6 +27,7 @@ class PretixClient(Client):
     variants_path = "/items/{product}/variations/"
     variant_path = "/items/{product}/variations/{variant}/"
     categories_path = "/categories/"
+    stock_writing = "idempotent"
 
     def __init__(self, remote: Remote) -> None:
         super().__init__(remote)
@@ -101,6 +102,19 @@ class PretixClient(Client):
         yield from super().updates(have, want, scope)
         for member, variant in members_of(want) if not self._stock_obstacle() else ():
             yield from self._restocking(want, member, variant, False, scope)
+
+    def stock_write(
+        self, product: Product, variant: Variant, target: int, scope: Scope
+    ) -> StockWrite:
+        """Sales never change a quota's size, so moving the size loses none of them."""
+        member = next(member for member, each in members_of(product) if each.id == variant.id)
+        quota = self._holdings.of(member).quota or wire.Quota()
+        by = target - (variant.stock or 0)
+        change = {"size": (quota.size or 0) + by} | ({"closed": False} if quota.closed else {})
+        return StockWrite(Write("PATCH", f"/quotas/{quota.id}/", change, f"stock {by:+}"), target)
+
+    def stock_in(self, reply: Any, scope: Scope) -> int | None:
+        return None
 
     def _restocking(
         self, item: Product, member: Member, variant: Variant, may_have_sales: bool, scope: Scope

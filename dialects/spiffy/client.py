@@ -20,6 +20,7 @@ class SpiffyClient(Client):
     variant_path = "/products/{product}/variations/{variant}.json"
     images_path = "/products/{product}/images.json"
     update_method = "PUT"
+    stock_writing = "compare-and-set"
     first_page = "?limit=50"
 
     @staticmethod
@@ -33,10 +34,17 @@ class SpiffyClient(Client):
     def pause(response: httpx.Response) -> float | None:
         if (asked := Client.pause(response)) is not None or response.status_code != 429:
             return asked
+        return SpiffyClient.rest(response)
+
+    @staticmethod
+    def rest(response: httpx.Response) -> float | None:
         try:
-            until = moment(json.loads(response.headers["x-ratelimit"])["until"])
+            limit = json.loads(response.headers["x-ratelimit"])
+            until = moment(limit["until"])
         except (KeyError, TypeError, ValueError):
             return None
+        if limit.get("remaining") and response.is_success:
+            return 0
         return (until - now()).total_seconds() if until else None
 
     def next_page(self, response: httpx.Response, body: Any, number: int) -> str | None:

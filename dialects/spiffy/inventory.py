@@ -98,6 +98,8 @@ class _Inventory:
         text = str(cells[place]).strip()
         if whole := re.fullmatch(r"(-?[0-9]{1,15})(?:[.,]0{1,2})?", text):
             return int(whole[1])
+        if re.fullmatch(r"[0-9]E\+0[0-9]", text):
+            return int(float(text))
         if text.lower() not in _NO_COUNT:
             where = f"row {number}, column {self._table.header[place]}"
             self._problems.append(f"{where}: {text[:60]!r}: it must be an integer")

@@ -6,15 +6,16 @@ import httpx
 
 from core.categories import Category
 from core.errors import NotFound
-from core.model import Level, Product, Settings
+from core.model import Level, Product, Settings, Variant
 from core.money import EXPONENTS
 from core.stock import spread
 from core.text import refiled
-from dialects.client import Client, Write
+from dialects.client import Client, StockWrite, Write
 from dialects.decoding import DocumentDecoder
 from dialects.format import Scope
 from dialects.tiendanube import mapping, wire
 
+_RATE_HEADERS = ("limit", "remaining", "reset")
 _CLEARED_BY_BLANK = ("price", "promotional_price", "stock", "cost")
 
 
@@ -23,6 +24,7 @@ class TiendanubeClient(Client):
     categories_path = "/categories"
     nests_categories = True
     update_method = "PUT"
+    stock_writing = "relative"
     first_page = "?per_page=200"
     most_inline_images = wire.MAX_INLINE_IMAGES
 
@@ -31,6 +33,17 @@ class TiendanubeClient(Client):
         milliseconds = response.headers.get("x-rate-limit-reset", "")
         is_limit = response.status_code == 429 and milliseconds.isdecimal()
         return float(milliseconds) / 1000 if is_limit else Client.pause(response)
+
+    @staticmethod
+    def rest(response: httpx.Response) -> float | None:
+        """The bucket drains evenly, and `reset` is the time until it is empty."""
+        try:
+            limit, left, reset = (
+                float(response.headers[f"x-rate-limit-{n}"]) for n in _RATE_HEADERS
+            )
+            return 0 if left >= 1 else reset / 1000 / max(limit - 1, 1)
+        except (KeyError, ValueError):
+            return None
 
     @cached_property
     def _store(self) -> dict[str, Any]:
@@ -75,6 +88,20 @@ class TiendanubeClient(Client):
     def category_ids(self, product: Product) -> list[int]:
         unnamed = mapping.PRODUCT_SLOT.get(product.slots, "categories", ())
         return super().category_ids(product) + [each["id"] for each in unnamed if each.get("id")]
+
+    def stock_write(
+        self, product: Product, variant: Variant, target: int, scope: Scope
+    ) -> StockWrite:
+        """One location at a time: the first whose level has to change."""
+        held, stock = mapping.levels_of(variant), variant.stock or 0
+        old, new = next(
+            pair for pair in zip(held, spread(held, target), strict=True) if pair[0] != pair[1]
+        )
+        by = (new.stock or 0) - (old.stock or 0)
+        body = {"action": "variation", "value": by, "id": variant.id}
+        body |= {"location_id": old.location} if len(held) > 1 else {}
+        path = f"{self.path(self.variants_path, self.dialect, product)}/stock"
+        return StockWrite(Write("POST", path, body, f"stock {by:+}"), stock + by)
 
     def variant_update(
         self, path: str, have: wire.Variant, changes: dict[str, Any], summary: str

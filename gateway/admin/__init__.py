@@ -2,7 +2,7 @@
 
 from starlette.routing import BaseRoute
 
-from gateway.admin import browsing, changes, console, sandbox, service, translating, webhooks
+from gateway.admin import browsing, changes, console, sandbox, service, shops, translating, webhooks
 from gateway.admin.endpoints import EXCEPTION_HANDLERS
 from gateway.state import State
 
@@ -16,6 +16,7 @@ def routes(state: State) -> list[BaseRoute]:
         *browsing.ROUTES,
         *changes.ROUTES,
         *webhooks.ROUTES,
+        *shops.ROUTES,
         *(sandbox.ROUTES if state.sandboxes else ()),
         *(console.ROUTES if state.has_console else ()),
     ]

@@ -2,7 +2,7 @@
 
 import click
 
-from gateway.cli import contract, files, history, serve, shops
+from gateway.cli import contract, files, history, serve, shops, status, sync
 from gateway.cli.common import Group
 
 
@@ -15,6 +15,9 @@ from gateway.cli.common import Group
         files.export,
         shops.pull,
         shops.push,
+        sync.sync,
+        status.status,
+        status.resolve,
         history.history,
         contract.contract,
         serve.dialects,

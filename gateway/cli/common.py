@@ -55,21 +55,30 @@ config_option = option(
     help=f"A TOML file. [default: ./{DEFAULT_FILE}, if it exists]",
 )
 database_option = option("--database", metavar="URL", help="sqlite:///PATH or postgresql://...")
-remote_options = options(
-    option("--url", required=True, help="The API's address, up to where resource paths begin."),
-    click.option(
-        "--key",
-        required=True,
-        envvar=["VARIANT_GATEWAY_SHOP_KEY", "VARIANT_GATEWAY_KEY"],
-        help="Better set as VARIANT_GATEWAY_SHOP_KEY than typed here.",
-    ),
-    option(
-        "--timeout",
-        type=click.FloatRange(0, 3600, min_open=True),
-        default=30.0,
-        help="Seconds to wait for each reply. [default: 30]",
-    ),
+timeout_option = option(
+    "--timeout",
+    type=click.FloatRange(0, 3600, min_open=True),
+    default=30.0,
+    help="Seconds to wait for each reply. [default: 30]",
 )
+
+
+def access_options(required: bool) -> Callable[[F], F]:
+    return options(
+        option(
+            "--url", required=required, help="The API's address, up to where resource paths begin."
+        ),
+        click.option(
+            "--key",
+            required=required,
+            envvar=["VARIANT_GATEWAY_SHOP_KEY", "VARIANT_GATEWAY_KEY"],
+            help="Better set as VARIANT_GATEWAY_SHOP_KEY than typed here.",
+        ),
+        timeout_option,
+    )
+
+
+remote_options: Callable[[Any], Any] = access_options(required=True)
 
 
 def configured(file: Path | None, **given: Any) -> Config:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,10 @@ from typing import Any
 import click
 
 from core.errors import Internal, RateLimited, Unauthorized, Unavailable
-from core.model import Settings
 from core.transaction import Transaction
 from dialects.registry import dialect_named
 from dialects.remote import Remote
-from gateway.cli.common import DIALECTS, option, options, remote_options, say, with_progress
+from gateway.cli.common import DIALECTS, access_options, option, options, say, with_progress
 from gateway.cli.database import OpenCatalog, Place, catalog_options
 from gateway.cli.files import dry_run_option, fit_option, loss_options, text_options
 from gateway.cli.output import print_plan, refuse_losses, refuse_overwrites, reporting
@@ -38,7 +37,8 @@ relink_option = option(
     "--relink", is_flag=True, help="Forget the base, and match the products afresh."
 )
 shop_options = options(
-    remote_options,
+    click.argument("name", metavar="[SHOP]", required=False),
+    access_options(required=False),
     option("--contact", help="Whom the platform can reach about these requests: an address."),
     relink_option,
     catalog_options,
@@ -48,10 +48,10 @@ shop_options = options(
 
 
 @click.command()
-@option("--from", "source", type=DIALECTS, required=True)
+@option("--from", "source", metavar="DIALECT|SHOP")
 @options(dry_run_option, shop_options)
 def pull(
-    source: str,
+    source: str | None,
     place: Place,
     report: Path | None,
     strict: bool,
@@ -65,8 +65,10 @@ def pull(
     Examples, with the key in VARIANT_GATEWAY_SHOP_KEY:
       variant-gateway pull --from DIALECT --url https://shop.example/api --dry-run
       variant-gateway pull --from DIALECT --url https://shop.example/api
+      variant-gateway pull SHOP    (one of gateway.toml, with its own key)
     """
-    with place.opened() as local, _shop(source, local.catalog.settings, **access) as shop:
+    place, access = _named(place, "--from", source, access)
+    with place.opened() as local, _shop(local, not dry_run, **access) as shop:
         found = list(with_progress(shop.products(), "Reading products"))
 
         async def pulled(transaction: Transaction) -> Imported:
@@ -78,11 +80,11 @@ def pull(
 
 
 @click.command()
-@option("--to", "target", type=DIALECTS, required=True)
+@option("--to", "target", metavar="DIALECT|SHOP")
 @option("--apply", is_flag=True, help="Write to the shop. Without it, only print the plan.")
 @options(fit_option, shop_options)
 def push(
-    target: str,
+    target: str | None,
     apply: bool,
     place: Place,
     report: Path | None,
@@ -96,11 +98,10 @@ def push(
     Examples, with the key in VARIANT_GATEWAY_SHOP_KEY:
       variant-gateway push --to DIALECT --url https://shop.example/api
       variant-gateway push --to DIALECT --url https://shop.example/api --apply
+      variant-gateway push SHOP --apply    (one of gateway.toml, with its own key)
     """
-    with (
-        place.opened(must_exist=True) as local,
-        _shop(target, local.catalog.settings, **access) as shop,
-    ):
+    place, access = _named(place, "--to", target, access)
+    with place.opened(must_exist=True) as local, _shop(local, apply, **access) as shop:
         found = list(with_progress(shop.products(), "Reading products"))
         own, origin, linker = local.products(), shop.origin, Linker(shop.carrier)
         bases = local.run(partial(local.catalog.shelved, bases_of(origin)))
@@ -130,10 +131,37 @@ def push(
         raise SystemExit(1)
 
 
+def _named(
+    place: Place, flag: str, dialect: str | None, access: dict[str, Any]
+) -> tuple[Place, dict[str, Any]]:
+    """A shop's name stands for its dialect, URL and key, and for what else its table says."""
+    name = access.pop("name")
+    if not name and not access["url"] and dialect in [shop.name for shop in place.config.shop]:
+        name = dialect
+    if name:
+        [shop] = place.config.shops([name])
+        if access["url"] or dialect not in (None, name, shop.dialect):
+            raise click.UsageError(f"the shop {name} has its own dialect and URL")
+        own = {
+            key: access.get(key) or getattr(shop, key)
+            for key in ("contact", "currency", "language", "fit")
+        }
+        return place.at(shop.catalog), access | own | {
+            "dialect": shop.dialect,
+            "url": shop.url,
+            "key": shop.key(),
+        }
+    for missing, given in ((flag, dialect), ("--url", access["url"]), ("--key", access["key"])):
+        if not given:
+            raise click.UsageError(f"Missing option '{missing}', or else the name of a shop.")
+    return place, access | {"dialect": DIALECTS.convert(dialect, None, None)}
+
+
 @contextmanager
 def _shop(
+    local: OpenCatalog,
+    writes: bool,
     dialect: str,
-    catalog: Settings,
     url: str,
     key: str,
     timeout: float,
@@ -143,7 +171,9 @@ def _shop(
     assumptions = Assumptions(**assumed)
     check_settings(assumptions.settings())
     with closing(Remote(dialect_named(dialect), url, key, timeout, contact)) as remote:
-        yield Shop(remote, catalog, assumptions)
+        shop = Shop(remote, local.catalog.settings, assumptions)
+        with local.alone_with(shop.origin) if writes else nullcontext():
+            yield shop
 
 
 def _applied(

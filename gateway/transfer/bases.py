@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from core.storage.shelves import Shelf
 
@@ -31,6 +32,14 @@ class Base(Struct, frozen=True, omit_defaults=True):
     variants: dict[str, Agreements] = {}
     addresses: dict[str, str] = {}
     created_at: datetime | None = None
+
+    def with_agreed(self, key: str, fact: str, agreed: Agreed) -> "Base":
+        """`key` is the shop's id for a variant, or empty for the product itself."""
+        if not key:
+            return replace(self, product=self.product | {fact: agreed})
+        return replace(
+            self, variants=self.variants | {key: self.variants.get(key, {}) | {fact: agreed}}
+        )
 
 
 def bases_of(origin: str) -> Shelf[Base]:

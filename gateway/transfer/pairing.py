@@ -20,7 +20,16 @@ from core.model import Image, Product, Variant
 from core.text import labels
 from gateway.transfer.bases import Agreed, Agreements, Base
 from gateway.transfer.carrying import Carried, Carrier
-from gateway.transfer.planning import Action, Lone, Note, Policy, Sides, agreements, plan
+from gateway.transfer.planning import (
+    Action,
+    Lone,
+    Note,
+    Policy,
+    Sides,
+    agreements,
+    plan,
+    synced_agreements,
+)
 
 PRODUCT = ""
 """The key of the product's own record. A variant's is the shop's id for it."""
@@ -92,8 +101,11 @@ class Pairing:
         """`crossed` has, by record, the facts that were just written from one side to the other."""
         agreed = {}
         for key, sides in self.records().items():
-            noted = {action.fact for action in plan(policy, sides) if isinstance(action, Note)}
-            agreed[key] = agreements(sides, crossed.get(key, set()), noted)
+            if policy is Policy.SYNC:
+                agreed[key] = synced_agreements(sides, crossed.get(key, set()))
+            else:
+                noted = {action.fact for action in plan(policy, sides) if isinstance(action, Note)}
+                agreed[key] = agreements(sides, crossed.get(key, set()), noted)
             if "stock" in crossed.get(key, ()) and "stock" in agreed[key]:
                 # A count that was read back after the write may already hold a sale.
                 agreed[key]["stock"] = Agreed(sides.ours.get("stock"), sides.offered.get("stock"))

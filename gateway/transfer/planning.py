@@ -14,11 +14,14 @@ _SHOPS_OWN = ("handle", "position", "alt")
 """Each shop has its own addresses, order and images. These are pulled, and sent only when new."""
 _ONLY_IF_CHANGED = ("slots", "images", "image")
 """The catalog's copy of these may come from anywhere, so merely having one sends nothing."""
+_NO_COUNT = "no count"
+"""In a base, for a shop that has no count where the catalog has one."""
 
 
 class Policy(Enum):
     PUSH = "push"
     PULL = "pull"
+    SYNC = "sync"
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,23 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Conflict:
+    """Both sides have changed the fact, or differed from the start. It waits for a person."""
+
+    fact: str
+
+
+@dataclass(frozen=True)
+class Move:
+    """The shop's stock has moved `by` this much since the base, and so does the catalog's.
+
+    Afterwards the shop is brought to the catalog's count, if it differs.
+    """
+
+    by: int
+
+
+@dataclass(frozen=True)
 class Add:
     to: Side
 
@@ -82,18 +102,21 @@ class Lone:
     was_linked: bool = False
 
 
-Action = Send | Take | Note | Add | Deleted
+Action = Send | Take | Note | Conflict | Move | Add | Deleted
 
 
 def plan(policy: Policy, record: Sides | Lone) -> list[Action]:
     """What to do about one product or variant."""
+    if isinstance(record, Sides) and policy is Policy.SYNC:
+        return list(_synced(record))
     if isinstance(record, Sides):
         differing = (fact for fact in record.facts() if not record.agree(fact))
         return [action for fact in differing for action in _settle(policy, record, fact)]
     other: Side = "shop" if record.at == "catalog" else "catalog"
     if record.was_linked:
         return [Deleted(other)]
-    return [Add(other)] if (policy is Policy.PUSH) == (other == "shop") else []
+    crosses = policy is Policy.SYNC or (policy is Policy.PUSH) == (other == "shop")
+    return [Add(other)] if crosses else []
 
 
 def _settle(policy: Policy, sides: Sides, fact: str) -> Iterator[Action]:
@@ -114,6 +137,47 @@ def _settle(policy: Policy, sides: Sides, fact: str) -> Iterator[Action]:
         yield Send(fact, overwrites=they_changed and not first and fact != "images")
 
 
+def _synced(sides: Sides) -> Iterator[Action]:
+    """Each fact goes the way of the side that has changed it."""
+    level = shop_level(sides.base)
+    ours, theirs = sides.ours.get("stock"), sides.theirs.get("stock")
+    is_counted = None not in (level, ours, theirs)
+    if is_counted and not theirs == level == max(ours or 0, 0):
+        yield Move((theirs or 0) - (level or 0))
+    for fact in sides.facts():
+        if not (
+            sides.agree(fact) or field_of(fact) in _SHOPS_OWN or (fact == "stock" and is_counted)
+        ):
+            yield from _sync(sides, fact)
+
+
+def _sync(sides: Sides, fact: str) -> Iterator[Action]:
+    base, first = (sides.base or {}).get(fact, Agreed()), sides.base is None
+    ours, theirs = sides.ours.get(fact), sides.theirs.get(fact)
+    we_changed, they_changed = ours != base.ours, theirs != base.theirs
+    # A shop that has no count must not make every other shop sell without limit.
+    lacks_count = fact == "stock" and theirs is None and (first or isinstance(base.theirs, int))
+    if first and field_of(fact) in _ONLY_IF_CHANGED and ours is not None:
+        yield from _settle(Policy.PUSH, sides, fact)
+    elif lacks_count or (we_changed and they_changed):
+        yield Conflict(fact)
+    else:
+        yield from _settle(Policy.PUSH if we_changed else Policy.PULL, sides, fact)
+
+
+def shop_level(base: Agreements | None) -> int | None:
+    """The shop's stock as it was last known, if both sides were counting then."""
+    agreed = (base or {}).get("stock", Agreed())
+    return agreed.theirs if isinstance(agreed.theirs, int) and agreed.ours is not None else None
+
+
+def settled_for(side: Side, fact: str, ours: Any, theirs: Any) -> Agreed:
+    """The base under which only this side has changed the fact, so that its value crosses."""
+    if side == "catalog":
+        return Agreed(theirs, theirs)
+    return Agreed(ours, _NO_COUNT if fact == "stock" and theirs is None else ours)
+
+
 def _speaks(value: Any, in_base: Any) -> bool:
     """Silence is not a value. An empty one counts only if somebody has emptied it."""
     return value is not None or in_base is not None
@@ -125,6 +189,18 @@ def _is_sendable(sides: Sides, fact: str, base: Agreed, we_changed: bool) -> boo
         return False
     is_dropped_language = ours is None and field in TEXTS and field in map(field_of, sides.ours)
     return _speaks(ours, base.ours) and not is_dropped_language
+
+
+def synced_agreements(sides: Sides, crossed: set[str]) -> Agreements:
+    """The next base under sync. A stock that is counted moves only through `Move` and intents."""
+    actions = plan(Policy.SYNC, sides)
+    agreed = agreements(sides, crossed | {a.fact for a in actions if isinstance(a, Note)}, set())
+    is_counted = shop_level(sides.base) is not None and "stock" in sides.ours.keys() & sides.theirs
+    if sides.base and is_counted and "stock" not in crossed:
+        agreed["stock"] = sides.base["stock"]
+    elif Conflict("stock") in actions and "stock" not in crossed | sides.theirs.keys():
+        agreed.setdefault("stock", Agreed(None, _NO_COUNT))
+    return agreed
 
 
 def agreements(sides: Sides, crossed: set[str], noted: set[str]) -> Agreements:

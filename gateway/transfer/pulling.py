@@ -9,7 +9,7 @@ from core.catalog import all_products
 from core.facts import with_facts
 from core.model import Product, Variant
 from core.transaction import Transaction
-from gateway.transfer.bases import bases_of
+from gateway.transfer.bases import Base, bases_of
 from gateway.transfer.changes import Entry, entry_for
 from gateway.transfer.importing import Imported, naming, remarks_on
 from gateway.transfer.linking import Link, Linker
@@ -39,7 +39,7 @@ class Puller:
             await forget(self._origin, self._catalog)
         else:
             links = linker.links(own, found, bases)
-        self._saver.reserve_ids(found)
+        self.reserve_ids(found)
         for link in links:
             if link.found and (link.own or not link.was_linked):
                 with naming(self._shop.dialect, link.found):
@@ -47,15 +47,18 @@ class Puller:
         self.result.entries += deleted_products(links, self._language)
         return self.result
 
-    async def create(self, found: Product) -> tuple[Product, Pairing]:
+    def reserve_ids(self, found: Sequence[Product]) -> None:
+        self._saver.reserve_ids(found)
+
+    async def create(self, found: Product) -> tuple[Product, Base]:
         home = {pulled_from(self._origin): found.refs[self._origin]}
         saved = await self._saver.create(replace(found, refs=found.refs | home))
         return saved, await self._remember(saved, found, None, {})
 
     async def update(
         self, pairing: Pairing, actions: Sequence[tuple[Row | None, Action]]
-    ) -> tuple[Product, Pairing]:
-        """The product as it is saved, and beside the shop's again."""
+    ) -> tuple[Product, Base]:
+        """The product as it is saved, and its new base."""
         own, found = pairing.carried.own, pairing.found
         is_home = self._shop.carrier.is_home(own) or not self._has_another_home(own)
         taken: defaultdict[str, set[str]] = defaultdict(set)
@@ -115,7 +118,7 @@ class Puller:
 
     async def _remember(
         self, saved: Product, found: Product, before: Pairing | None, taken: dict[str, set[str]]
-    ) -> Pairing:
+    ) -> Base:
         after = Pairing(self._shop.carrier, saved, found, before.valid_base() if before else None)
         known = before.records() if before else {}
         crossed = {
@@ -125,7 +128,7 @@ class Puller:
         base = after.next_base(self._policy, crossed)
         if base != (before and before.base):
             self._catalog.shelve(bases_of(self._origin), found.refs[self._origin], base)
-        return after
+        return base
 
     def _has_another_home(self, own: Product) -> bool:
         """Whether it was pulled from another shop of this platform."""

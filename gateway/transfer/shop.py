@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from urllib.parse import quote
 
 from msgspec.structs import replace
 
@@ -73,6 +74,11 @@ class Shop:
 
     def refreshed(self, product: Product) -> Product:
         path = self.client.path(self.client.product_path, self.dialect, product)
+        return self.product_in(self.remote.call("GET", path))
+
+    def product(self, name: str) -> Product:
+        """By the shop's id for it."""
+        path = self.client.product_path.format(product=quote(name, safe=""))
         return self.product_in(self.remote.call("GET", path))
 
     @contextmanager

@@ -117,7 +117,10 @@ class Stepper:
             if self._shop.catalog_currency or not price.has_assumed_currency
         }
         others = sorted(stated - {wanted}) if wanted else []
-        return [f"its prices are in {', '.join(others)}, and the shop's in {wanted}"] * bool(others)
+        is_a_guess = self._shop.client.currency_is_assumed and not self._shop.settings.currency
+        advice = "; that is only its fallback, and --currency overrules it" * is_a_guess
+        refusal = f"its prices are in {', '.join(others)}, and the shop's in {wanted}{advice}"
+        return [refusal] * bool(others)
 
 
 def deletions(actions: Sequence[tuple[Row | None, Action]], language: str) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""sync: one catalog and several live shops, kept in line without losing a sale."""
