@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# The tests start many processes, and each would compile the project anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-browser test-slow test-pretix lint docs bench
 
 run: .venv/runtime  ## Serve the demo. ARGS="--port 9000" passes options on.

@@ -65,8 +65,8 @@ class Bench(ExitStack):
     def share(self, url: str, workload: Workload) -> str:
         """Of bare Starlette's rate. After a warm-up the two take turns; the median counts."""
         httpx.post(self._bare, content=wrk.one_reply(url, workload))
-        if workload.method == "GET":
-            once_round = len(workload.requests) / wrk.rate(url, workload, 1)
+        if reads := len({path for path, body in workload.requests if not body}):
+            once_round = reads / wrk.rate(url, workload, 1)
             wrk.rate(url, workload, min(math.ceil(once_round * 1.2), 15))
         rounds = [
             (wrk.rate(url, workload, self.seconds), wrk.rate(self._bare, workload, self.seconds))

@@ -1,13 +1,13 @@
--- Goes round a file of "path<TAB>body" lines, from another place in each run.
+-- Goes round a file of "method<TAB>path<TAB>body" lines, from another place in each run.
 -- In a body, `mark` becomes a number that counts up.
 local entries, turn = {}, 0
-local method, mark, offset
+local mark, offset
 
 function init(args)
-  method, mark, offset = args[2], args[3], tonumber(args[4])
+  mark, offset = args[2], tonumber(args[3])
   for line in io.lines(args[1]) do
-    local path, body = line:match("([^\t]*)\t(.*)")
-    entries[#entries + 1] = body == "" and wrk.format(method, path) or { path, body }
+    local method, path, body = line:match("([^\t]*)\t([^\t]*)\t(.*)")
+    entries[#entries + 1] = body == "" and wrk.format(method, path) or { path, body, method }
   end
 end
 
@@ -15,5 +15,5 @@ function request()
   turn = turn + 1
   local entry = entries[(offset + turn) % #entries + 1]
   if type(entry) == "string" then return entry end
-  return wrk.format(method, entry[1], nil, (entry[2]:gsub(mark, offset + turn)))
+  return wrk.format(entry[3], entry[1], nil, (entry[2]:gsub(mark, offset + turn)))
 end

@@ -8,7 +8,7 @@ from functools import partial
 from benchmarks import catalogs, workloads
 from benchmarks.bench import Bench, table
 from benchmarks.workloads import COUNTER, DIALECTS, Workload
-from core.model import Settings
+from core.model import Product, Settings
 from dialects.dialect import Dialect
 from dialects.registry import dialect_named
 
@@ -31,12 +31,21 @@ def measure(bench: Bench, engine: str) -> None:
                 *(bench.share(server.url, load(dialect_named(n))) for n in DIALECTS),
             ]
 
+    def with_writes(
+        reads: Callable[[Dialect], Workload], products: list[Product]
+    ) -> Callable[[Dialect], Workload]:
+        return lambda dialect: workloads.mixed(
+            reads(dialect), workloads.one_variant(dialect, products, write=True)
+        )
+
     def rows() -> Iterator[list[str]]:
-        yield row("GET one variant", "0.5", of_tens, one, True)
-        yield row("GET a page of 50", "0.4", of_fifties, page, True)
-        yield row("durable write of one", "0.2", of_tens, partial(one, write=True), True)
-        yield row("GET one, uncached", "", of_tens, one, False)
-        yield row("GET a page, uncached", "", of_fifties, page, False)
+        yield row("one variant, with 5% writes", "0.45", of_tens, with_writes(one, tens), True)
+        yield row(
+            "a page of 50, with 5% writes", "0.40", of_fifties, with_writes(page, fifties), True
+        )
+        yield row("durable writes alone", "0.20", of_tens, partial(one, write=True), True)
+        yield row("one variant, reads alone", "0.70", of_tens, one, True)
+        yield row("one variant, uncached", "", of_tens, one, False)
 
     table(f"Serving from {engine}", ["request", "goal", *DIALECTS], rows())
 

@@ -25,7 +25,20 @@ class Workload(NamedTuple):
     method: str
     headers: dict[str, str]
     requests: Sequence[tuple[str, str]]
-    """Paths with their bodies."""
+    """Paths with their bodies. `method` is for those that have one; the others are read."""
+
+    def method_for(self, body: str) -> str:
+        return self.method if body else "GET"
+
+
+def mixed(reads: Workload, writes: Workload) -> Workload:
+    """One write among every 20 requests, in random order."""
+    chance = random.Random(2)
+    requests = [
+        chance.choice(writes.requests if turn % 20 == 19 else reads.requests)
+        for turn in range(60_000)
+    ]
+    return writes._replace(requests=requests)
 
 
 def one_variant(dialect: Dialect, products: Sequence[Product], write: bool = False) -> Workload:

@@ -20,9 +20,11 @@ def rate(url: str, workload: Workload, seconds: int) -> float:
     headers = [f"--header={name}: {value}" for name, value in workload.headers.items()]
     options = ["-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "--timeout=30s", f"-s{_SCRIPT}"]
     with NamedTemporaryFile("w") as listing:
-        listing.writelines(f"{path}\t{body}\n" for path, body in workload.requests)
+        listing.writelines(
+            f"{workload.method_for(body)}\t{path}\t{body}\n" for path, body in workload.requests
+        )
         listing.flush()
-        arguments = [listing.name, workload.method, COUNTER, str(next(_runs) * 123_457)]
+        arguments = [listing.name, COUNTER, str(next(_runs) * 123_457)]
         report = subprocess.check_output(
             ["wrk", *options, *headers, url, "--", *arguments], text=True
         )
@@ -35,6 +37,9 @@ def rate(url: str, workload: Workload, seconds: int) -> float:
 def one_reply(url: str, workload: Workload) -> bytes:
     path, body = workload.requests[0]
     reply = httpx.request(
-        workload.method, url + path, headers=workload.headers, content=body.replace(COUNTER, "7")
+        workload.method_for(body),
+        url + path,
+        headers=workload.headers,
+        content=body.replace(COUNTER, "7"),
     )
     return reply.raise_for_status().content

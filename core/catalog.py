@@ -12,10 +12,11 @@ from core.storage import schema
 from core.storage.batch import Batch
 from core.storage.connection import Connection, Outage, Readers
 from core.storage.engines import Row, StorageError, engine_for
+from core.storage.freshness import Freshness
 from core.storage.locks import Lock, lock_for
 from core.storage.reader import Reader, all_products
 from core.storage.recent import Recent
-from core.storage.revisions import Revisions
+from core.storage.revisions import Head, Revisions
 from core.transaction import Transaction
 from core.upgrading import Upgrade, pending_catalogs, upgrade_catalog
 
@@ -80,8 +81,17 @@ class Store:
         """Finishes the writes that are waiting, then lets go of the database."""
         if self._writer and not self._writer.done():
             await self._writer
+        self.engine.close()
         await self._readers.close()
         await self._connection.close()
+
+    def abandon(self) -> None:
+        """Stops the writer where it is. What it has not committed is undone by `close`."""
+        self._waiting.clear()
+        if writer := self._writer:
+            writer.add_done_callback(lambda task: task.cancelled() or task.exception())
+            writer.cancel()
+        self._writer = None
 
     def next_commit(self) -> "asyncio.Future[None]":
         """Of this process."""
@@ -130,10 +140,14 @@ class Store:
                 batch = Batch(self._connection, catalog.name)
                 await batch.begin()
                 writes = self._take(catalog)
+                before = Head(batch.revision, batch.last_seq, batch.unlogged)
                 self._recent.check(catalog.name, batch.revision)
                 outcomes = await _run(writes, Transaction(batch, self._recent, catalog.settings))
                 await batch.commit()
                 self._recent.state = (catalog.name, batch.revision) if self._caching else None
+                if self._caching and catalog.freshness.head.revision >= 0:
+                    head = Head(batch.revision, batch.last_seq, batch.unlogged)
+                    catalog.freshness.committed(before, head, batch.touched, self._recent)
                 if self._next_commit:
                     self._next_commit.set_result(None)
                     self._next_commit = None
@@ -186,6 +200,7 @@ class Catalog(Reader):
     def __init__(self, store: Store, name: str, settings: Settings) -> None:
         super().__init__(store.engine, name, store.fetch)
         self.name, self.settings, self._store = name, settings, store
+        self.freshness = Freshness(store.engine, name, store.fetch, store.revisions)
 
     def write(
         self,

@@ -30,8 +30,14 @@ class Transaction(Records):
         super().__init__(batch, recent, settings.language)
         self.settings = settings
         self.categories = Filer(self)
+        self._last_suffixes: dict[str, int] = {}
+
+    async def accept(self) -> None:
+        self._last_suffixes.clear()
+        await super().accept()
 
     async def undo(self) -> None:
+        self._last_suffixes.clear()
         self.categories.forget()
         await super().undo()
 
@@ -81,11 +87,15 @@ class Transaction(Records):
 
     async def free_handle(self, wanted: str) -> str:
         """This handle if it is free, or else the first of handle-2, handle-3, ... that is."""
-        numbers, size = count(2), 8
-        candidates = [wanted]
+        # Many products of one name in one write must not each try all the earlier numbers.
+        last = self._last_suffixes.get(wanted, 1)
+        numbers, size = count(last + 1), 8
+        candidates = [wanted] if last == 1 else [f"{wanted}-{last}"]
         while True:
             held = await self.holders(rows.HANDLE, candidates)
             if free := [handle for handle in candidates if handle not in held]:
+                if free[0] != wanted:
+                    self._last_suffixes[wanted] = int(free[0].rpartition("-")[2])
                 return free[0]
             candidates = [f"{wanted}-{next(numbers)}" for _ in range(size)]
             size *= 2

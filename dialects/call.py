@@ -1,22 +1,24 @@
 """What a route's handler works with."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from msgspec.structs import replace
 
-from core.errors import Invalid, NotFound, Path, Problem
+from core.errors import Invalid, Limit, NotFound, Path, Problem
 from core.model import Product, Variant
 from core.settle import moved
 from core.storage.reader import Reader
 from core.text import unfolded
 from core.transaction import Transaction
 from dialects import jsontext, paging
-from dialects.decoding import RequestDecoder
+from dialects.decoding import MOST_ITEMS, RequestDecoder
 from dialects.fields import Wire
 from dialects.format import Scope
 from dialects.http import ASSUMED_CURRENCY, Reply, Request, Route
 from dialects.ids import TextIds
+from dialects.showing import ShownVariants
 
 if TYPE_CHECKING:
     from dialects.dialect import Dialect
@@ -27,7 +29,7 @@ W = TypeVar("W", bound=Wire)
 class Call:
     """One request. For any method but GET, the whole handler runs inside a transaction."""
 
-    __slots__ = ("catalog", "dialect", "params", "request", "route", "scope")
+    __slots__ = ("_shown", "catalog", "dialect", "params", "request", "route", "scope")
 
     def __init__(
         self,
@@ -37,9 +39,10 @@ class Call:
         request: Request,
         route: Route,
         params: Mapping[str, str],
+        shown: ShownVariants | None = None,
     ) -> None:
         self.dialect, self.scope, self.catalog = dialect, scope, catalog
-        self.request, self.route, self.params = request, route, params
+        self.request, self.route, self.params, self._shown = request, route, params, shown
 
     def json(self) -> Any:
         return jsontext.parse_request(self.request.body)
@@ -107,6 +110,14 @@ class Call:
     def show(self, product: Product, variant: Variant) -> Any:
         return self.dialect.mapping.show_variant(product, variant, self.scope)
 
+    def show_all(self, product: Product, variants: Sequence[Variant]) -> list[Any]:
+        """For a page of a product's variants. The payloads are shared: do not change them."""
+        show = partial(self.dialect.show_variants, product, scope=self.scope)
+        is_read = self.request.method in ("GET", "HEAD")
+        return (
+            self._shown.of(product, variants, show) if self._shown and is_read else show(variants)
+        )
+
     def show_product(self, product: Product) -> Any:
         return self.dialect.mapping.show_product(product, self.scope)
 
@@ -138,6 +149,10 @@ class Call:
         return self.catalog
 
     async def save(self, product: Product) -> Product:
+        if len(product.variants) > MOST_ITEMS:
+            before = await self.catalog.product(product.id)
+            if len(product.variants) > len(before.variants if before else ()):
+                raise Limit(MOST_ITEMS)
         product = await self.transaction.following_currency(product, self.dialect.in_currency)
         return await self.transaction.save(product, self.dialect.rules)
 

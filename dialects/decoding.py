@@ -21,6 +21,10 @@ from dialects.fields import (
 from dialects.kinds import Boolean, Kind, Refused, String
 
 W = TypeVar("W", bound=Wire)
+
+MOST_ITEMS = 5000
+"""In a list of a request, such as a product's variants, where the platform states no limit."""
+_MOST_IN_ALL = 4 * MOST_ITEMS
 _Step = tuple[str | None, type | None, Callable[[Any], Any] | None, Field]
 
 
@@ -88,7 +92,7 @@ class RequestDecoder:
 
     def __init__(self, coerce: bool = True, live: bool = False) -> None:
         self.problems: list[Problem] = []
-        self._coerce, self._live = coerce, live
+        self._coerce, self._live, self._items_left = coerce, live, _MOST_IN_ALL
 
     def decode(
         self, wire: type[W], raw: Any, base: W | None = None, path: Path = (), whole: bool = False
@@ -140,8 +144,11 @@ class RequestDecoder:
     def _many(self, kind: Many, raw: Any, old: list[Any], path: Path) -> list[Any]:
         if type(raw) is not list:
             raise Refused("list")
-        if kind.max is not None and len(raw) > max(kind.max, len(old)):
-            raise Refused("too_many", kind.max)
+        if len(raw) > max(kind.max or MOST_ITEMS, len(old)):
+            raise Refused("too_many", kind.max or MOST_ITEMS)
+        self._items_left -= max(len(raw) - len(old), 0)
+        if self._items_left < 0:
+            raise Invalid([Problem(path, "too_many", f"{_MOST_IN_ALL} (all lists together)")])
         if kind.min is not None and len(raw) < kind.min:
             raise Refused("too_few", kind.min)
         by_id = {str(item.id): item for item in old if getattr(item, "id", None)}

@@ -86,6 +86,9 @@ class Dialect(Format):
     ties_positions: ClassVar[bool] = False
     shows_placeholder: ClassVar[bool] = False
     """Whether a product without options appears with one variant called "Default Title"."""
+    shows_variants_apart: ClassVar[bool] = False
+    """Set it if a variant's payload does not depend on another variant's stock, codes or own
+    price. Pages then render only what has changed."""
 
     # Serving
 
@@ -225,8 +228,13 @@ class Dialect(Format):
     def show(self, product: Product, whole: bool, scope: Scope) -> Sequence[Any]:
         if whole:
             return [self.mapping.show_product(product, scope)]
+        return self.show_variants(product, product.variants, scope)
+
+    def show_variants(
+        self, product: Product, variants: Sequence[Variant], scope: Scope
+    ) -> list[Any]:
         show = self.mapping.show_variant
-        return [show(product, variant, scope) for variant in product.variants]
+        return [show(product, variant, scope) for variant in variants]
 
     def read_back(self, shown: Sequence[Any], whole: bool, scope: Scope) -> Product:
         product = (

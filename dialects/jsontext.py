@@ -41,7 +41,7 @@ def parse(data: bytes) -> Any:
     try:
         if b"\\u0000" not in data:
             return _decode(data)
-    except (ValueError, RecursionError):
+    except (msgspec.DecodeError, ValueError, RecursionError):
         pass
     return _parse_with_diagnosis(data)
 

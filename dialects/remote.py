@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 from email.utils import parsedate_to_datetime
+from functools import cache
+from ssl import SSLContext
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
@@ -21,6 +23,10 @@ ATTEMPTS = 5
 MOST_RATE_WAITS = 20
 LONGEST_WAIT = 330.0
 _MOST_REDIRECTS = 3
+
+
+tls_context: Callable[[], SSLContext] = cache(httpx.create_ssl_context)
+"""Shared, since loading the certificates takes tens of milliseconds."""
 
 
 class Uncertain(Unavailable):
@@ -67,7 +73,9 @@ class Remote:
         if not (key.isascii() and key.isprintable() and key == key.strip() and key):
             raise Invalid(detail="the key must be printable ASCII, without spaces around it")
         self.key_headers = dialect.client.credentials(dialect, key)
-        self.http = httpx.Client(headers={"Accept": "application/json"}, timeout=timeout)
+        self.http = httpx.Client(
+            headers={"Accept": "application/json"}, timeout=timeout, verify=tls_context()
+        )
         self.introduce(contact or "self-hosted")
 
     def introduce(self, contact: str) -> None:

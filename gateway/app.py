@@ -54,7 +54,7 @@ def app_for(config: Config) -> Starlette:
     app = Starlette(
         routes=admin.routes(state),
         middleware=[
-            Middleware(Observed, state.metrics, config.access_log != "off"),
+            Middleware(Observed, state.metrics, config.access_log != "off", state.secrets),
             Middleware(Mounts, state.mounts),
         ],
         exception_handlers=admin.EXCEPTION_HANDLERS,

@@ -29,12 +29,12 @@ class State:
         self.catalogs = {
             name: self.store.catalog(name, config.catalog.get(name, Settings())) for name in names
         }
-        keys = {
+        self.secrets = {
             self.key,
             *(key for mount in mounts for key in (*mount.keys, *mount.read_only_keys)),
             *(secret for mount in mounts for secret in mount.dialect.secrets(mount.options)),
         }
-        self.sandboxes = {name: Sandbox(keys) for name in names if config.sandbox}
+        self.sandboxes = {name: Sandbox(self.secrets) for name in names if config.sandbox}
         cache = ReplyCache(config.cache_megabytes * 2**20)
         self.mounts = [
             Mount(

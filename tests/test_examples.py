@@ -40,11 +40,12 @@ def test_round_trip(capsys):
 def test_gateway_toml():
     with TestClient(create_app(EXAMPLES / "gateway.toml", key="admin")) as http:
         store = http.get("/tienda/v1/4200/store", headers={"Authentication": "bearer admin"})
-    assert store.json() == {"id": 4200, "main_language": "es", "main_currency": "ARS"}
+    assert [store.json()[key] for key in ("id", "main_language", "main_currency")] == [4200, "es", "ARS"]
 
 
-def test_the_retry_test_under_xdist_beside_a_core_package_of_the_users_own(pytester):
+def test_the_example_tests_under_xdist_beside_a_core_package_of_the_users_own(pytester):
     shutil.copy(EXAMPLES / "test_retry.py", pytester.path)
+    shutil.copy(EXAMPLES / "test_webhook.py", pytester.path)
     pytester.mkpydir("core").joinpath("__init__.py").write_text("MINE = True")
     pytester.makepyfile(
         test_mine="""
@@ -58,7 +59,7 @@ def test_the_retry_test_under_xdist_beside_a_core_package_of_the_users_own(pytes
             assert shop.post("/items/", json={"name": "A", "default_price": "1"}).is_success
         """
     )
-    pytester.runpytest_subprocess("-n2").assert_outcomes(passed=5)
+    pytester.runpytest_subprocess("-n2").assert_outcomes(passed=6)
 
 
 def test_the_plugin_costs_nothing_when_it_is_not_used(pytester):

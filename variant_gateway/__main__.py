@@ -1,3 +1,4 @@
+import signal
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,7 +14,12 @@ def main() -> None:
 
     from gateway.cli import cli
 
-    cli(prog_name="variant-gateway")
+    try:
+        cli(prog_name="variant-gateway")
+    finally:
+        # The exit status is settled, and says whether anything was written.
+        for ending in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(ending, signal.SIG_IGN)
 
 
 if __name__ == "__main__":

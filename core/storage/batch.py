@@ -1,13 +1,14 @@
 """One database transaction, shared by the writes that were waiting for it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 from core.changes import Change
 from core.model import now
 from core.storage import rows
 from core.storage.connection import Connection
-from core.storage.engines import Row
+from core.storage.engines import Insert, Row, Statement
 from core.storage.rows import Table
 
 Key = tuple[object, ...]
@@ -24,6 +25,8 @@ class Batch:
     def __init__(self, connection: Connection, catalog: str) -> None:
         self.engine, self.catalog = connection.engine, catalog
         self.last_id = self.revision = self.last_seq = self.unlogged = 0
+        self.touched: dict[int, int] = {}
+        """The last entry of each product that the log names."""
         self._entries: list[Change] = []
         self._is_unlogged = self._is_cleared = False
         self._connection = connection
@@ -36,14 +39,14 @@ class Batch:
 
     async def begin(self) -> None:
         """Takes the catalog's lock, which is held until the commit."""
-        await self._connection.fetch_afresh(self.engine.begin)
         state = "SELECT last_id, revision, last_seq, unlogged FROM vg_catalogs WHERE name = ?"
-        lock = state + self.engine.for_update
-        while not (found := await self._connection.fetch(lock, (self.catalog,))):
+        lock = state + self.engine.for_update, (self.catalog,)
+        found = await self._connection.run_afresh([(self.engine.begin, ()), lock])
+        while not found:
             create = (
                 "INSERT INTO vg_catalogs VALUES (?, 0, 0, '{}', 0, 0, 0) ON CONFLICT DO NOTHING"
             )
-            await self._connection.fetch(create, (self.catalog,))
+            found = await self._connection.run([(create, (self.catalog,)), lock])
         self.last_id = self._accepted_last_id = found[0][0]
         _, self.revision, self.last_seq, self.unlogged = found[0]
 
@@ -79,19 +82,15 @@ class Batch:
             self.note_unlogged()
 
     async def fetch(self, sql: str, args: Row = ()) -> Sequence[Row]:
-        await self._flush(self._accepted)
-        if self._tentative:
-            await self._enter_savepoint()
-            await self._flush(self._tentative)
-        return await self._connection.fetch(sql, args)
+        return await self._connection.run([*self._pending(bool(self._tentative)), (sql, args)])
 
     async def store_settings(self, document: str) -> None:
         sql = "UPDATE vg_catalogs SET settings = ? WHERE name = ?"
-        await self._execute(sql, (document, self.catalog))
+        await self.execute(sql, (document, self.catalog))
 
     async def purge(self, table: Table, condition: str = "1 = 1", args: Row = ()) -> None:
         sql = f"DELETE FROM {table.name} WHERE catalog = ? AND {condition}"
-        await self._execute(sql, (self.catalog, *args))
+        await self.execute(sql, (self.catalog, *args))
 
     async def clear(self) -> None:
         for table in rows.TABLES:
@@ -111,6 +110,8 @@ class Batch:
             for change in self._entries:
                 self.last_seq += 1
                 change.seq, change.at = self.last_seq, moment
+                if change.product:
+                    self.touched[change.product] = self.last_seq
                 self.put(rows.CHANGES, (change.seq,), rows.change_row(change, at))
             self._entries.clear()
         for table, changes in self._tentative.items():
@@ -130,57 +131,60 @@ class Batch:
         self.last_id, self._in_savepoint, self._is_cleared = self._accepted_last_id, False, False
 
     async def commit(self) -> None:
-        await self._flush(self._accepted)
+        script = self._pending(False)
         if self._changed:
             self.revision += 1
             self.unlogged = self.revision if self._is_unlogged else self.unlogged
             sql = "UPDATE vg_catalogs SET revision = ?, last_id = ?, last_seq = ?, unlogged = ?"
             state = (self.revision, self.last_id, self.last_seq, self.unlogged, self.catalog)
-            await self._connection.fetch(f"{sql} WHERE name = ?", state)
-        await self._connection.fetch("COMMIT")
+            script.append((f"{sql} WHERE name = ?", state))
+        await self._connection.run([*script, ("COMMIT", ())])
+
+    async def execute(self, sql: str, args: Row) -> None:
+        """A statement that writes, and is undone if the current write fails."""
+        await self._connection.run([*self._pending(True), (sql, args)])
 
     async def _set_pruned(self, seq: int) -> None:
         sql = "UPDATE vg_catalogs SET pruned_seq = ? WHERE name = ?"
-        await self._execute(sql, (seq, self.catalog))
+        await self.execute(sql, (seq, self.catalog))
 
-    async def _execute(self, sql: str, args: Row) -> None:
-        await self._enter_savepoint()
-        await self.fetch(sql, args)
-
-    async def _enter_savepoint(self) -> None:
-        if not self._in_savepoint:
-            await self._flush(self._accepted)
-            await self._connection.fetch("SAVEPOINT one_write")
+    def _pending(self, with_current_write: bool) -> list[Statement | Insert]:
+        """The statements for the rows that wait, which are then no longer waiting."""
+        script = list(self._statements(self._accepted))
+        if with_current_write and not self._in_savepoint:
+            script.append(("SAVEPOINT one_write", ()))
             self._in_savepoint = True
+        return [*script, *self._statements(self._tentative)] if with_current_write else script
 
-    async def _flush(self, changes: Changes) -> None:
+    def _statements(self, changes: Changes) -> Iterator[Statement | Insert]:
         for table, changed in changes.items():
             if gone := [key for key, values in changed.items() if values is None]:
-                await self._delete(table, gone)
-            by_columns = defaultdict(list)
+                yield from self._deletes(table, gone)
+            by_columns, whole = defaultdict(list), self._whole_rows[table]
             for key, row in changed.items():
                 if row is not None:
-                    columns = table.values if key in self._whole_rows[table] else rows.CONTENT
+                    columns = table.values if key in whole else rows.CONTENT
                     by_columns[columns].append((self.catalog, *key, *row))
             for columns, kept in by_columns.items():
-                await self._upsert(table, kept, columns)
+                head, tail = _upsert(table, columns)
+                yield Insert(head, kept, tail)
         changes.clear()
 
-    async def _upsert(self, table: Table, kept: Sequence[Row], columns: Sequence[str]) -> None:
-        key = ", ".join(("catalog", *table.key))
-        updates = ", ".join(f"{name} = excluded.{name}" for name in columns)
-        await self._connection.insert(
-            f"INSERT INTO {table.name} ({', '.join((key, *table.values))})",
-            kept,
-            f"ON CONFLICT ({key}) DO {f'UPDATE SET {updates}' if updates else 'NOTHING'}",
-        )
-
-    async def _delete(self, table: Table, keys: Sequence[Key]) -> None:
+    def _deletes(self, table: Table, keys: Sequence[Key]) -> Iterator[Statement]:
         head = f"DELETE FROM {table.name} WHERE catalog = ? AND "
         if table.key == ("id",):
             ids = self.engine.pack([int(str(key[0])) for key in keys])
-            await self._connection.fetch(f"{head}id {self.engine.among}", (self.catalog, ids))
+            yield f"{head}id {self.engine.among}", (self.catalog, ids)
             return
         sql = head + " AND ".join(f"{name} = ?" for name in table.key)
-        for key in keys:
-            await self._connection.fetch(sql, (self.catalog, *key))
+        yield from ((sql, (self.catalog, *key)) for key in keys)
+
+
+@cache
+def _upsert(table: Table, columns: tuple[str, ...]) -> tuple[str, str]:
+    key = ", ".join(("catalog", *table.key))
+    updates = ", ".join(f"{name} = excluded.{name}" for name in columns)
+    return (
+        f"INSERT INTO {table.name} ({', '.join((key, *table.values))})",
+        f"ON CONFLICT ({key}) DO {f'UPDATE SET {updates}' if updates else 'NOTHING'}",
+    )

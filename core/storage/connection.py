@@ -6,7 +6,12 @@ from contextlib import suppress
 from typing import Any
 
 from core.errors import Unavailable
-from core.storage.engines import Engine, Row
+from core.storage.engines import Engine, Insert, Row, Statement
+
+_BEHIND_A_POOLER = (
+    "; a pooler such as PgBouncer is sharing connections between transactions, so use its "
+    "session mode, or turn on its max_prepared_statements"
+)
 
 
 class Outage(Unavailable):
@@ -15,6 +20,8 @@ class Outage(Unavailable):
     def __init__(self, cause: BaseException) -> None:
         super().__init__("The database is unavailable")
         self.reason = " ".join(str(cause).split()) or type(cause).__name__
+        if "prepared statement" in self.reason:
+            self.reason += _BEHIND_A_POOLER
 
 
 class Connection:
@@ -26,32 +33,32 @@ class Connection:
         self._holder: asyncio.Task[None] | None = None
 
     async def fetch(self, sql: str, args: Row = ()) -> Sequence[Row]:
+        return await self.run([(sql, args)])
+
+    async def run(self, script: Sequence[Statement | Insert]) -> Sequence[Row]:
+        """Gives the rows of the last statement."""
         try:
-            return await self.engine.fetch(self._raw or await self._open(), sql, args)
+            return await self.engine.run(self._raw or await self._open(), script)
         except self.engine.outages as cause:
             await self.close()
             raise Outage(cause) from cause
 
     async def fetch_afresh(self, sql: str, args: Row = ()) -> Sequence[Row]:
+        return await self.run_afresh([(sql, args)])
+
+    async def run_afresh(self, script: Sequence[Statement]) -> Sequence[Row]:
         """Outside a transaction: tries again if the connection died while it was idle."""
         was_open = self._raw is not None
         try:
-            return await self.fetch(sql, args)
+            return await self.run(script)
         except Outage as outage:
-            if (
-                not was_open
-                or isinstance(outage.__cause__, TimeoutError)
-                or "locked" in outage.reason
-            ):
+            has_waited = isinstance(outage.__cause__, TimeoutError) or "locked" in outage.reason
+            if has_waited or not was_open:
                 raise
-            return await self.fetch(sql, args)
+            return await self.run(script)
 
     async def insert(self, head: str, rows: Sequence[Row], tail: str) -> None:
-        try:
-            await self.engine.insert(self._raw, head, rows, tail)
-        except self.engine.outages as cause:
-            await self.close()
-            raise Outage(cause) from cause
+        await self.run([Insert(head, rows, tail)])
 
     async def close(self) -> None:
         holder, self._holder, self._raw = self._holder, None, None

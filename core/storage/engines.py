@@ -1,24 +1,32 @@
 """The little that differs between SQLite and PostgreSQL."""
 
 import json
+import os
 import re
 import sqlite3
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 from urllib.parse import quote, urlsplit
 
 from databases import Database
 
 Row = Sequence[Any]
+Statement = tuple[str, Row]
 LOCK_WAIT_SECONDS = 30
 
 
 class StorageError(Exception):
     """A database that cannot be used as it is configured."""
+
+
+class Insert(NamedTuple):
+    head: str
+    rows: Sequence[Row]
+    tail: str
 
 
 class Engine(ABC):
@@ -57,6 +65,23 @@ class Engine(ABC):
     async def insert(self, raw: Any, head: str, rows: Sequence[Row], tail: str) -> None:
         """Runs `head VALUES rows tail`."""
 
+    async def run(self, raw: Any, script: Sequence["Statement | Insert"]) -> Sequence[Row]:
+        """Several statements, with as few trips as can be. Gives the rows of the last."""
+        found: Sequence[Row] = ()
+        for step in script:
+            if isinstance(step, Insert):
+                await self.insert(raw, *step)
+            else:
+                found = await self.fetch(raw, *step)
+        return found
+
+    def peek(self, sql: str, args: Row) -> Sequence[Row] | None:
+        """The rows of a tiny query, if they can be had without waiting."""
+        return None
+
+    def close(self) -> None:
+        """Lets go of what `peek` holds."""
+
 
 class Sqlite(Engine):
     begin = "BEGIN IMMEDIATE"
@@ -82,10 +107,14 @@ class Sqlite(Engine):
         self.path = Path(path).expanduser().absolute()
         self.label = str(self.path)
         self.outages = (sqlite3.DatabaseError, OSError)
+        self._file: tuple[int, int] | None = None
+        self._peeker: sqlite3.Connection | None = None
 
     def database(self) -> Database:
         # Tried here first: when aiosqlite fails to open a file, its thread outlives the loop.
-        sqlite3.connect(self.label).close()
+        if self._file is None:
+            sqlite3.connect(self.label).close()
+        self._check_file()
         url = f"sqlite+aiosqlite:///{quote(self.label)}"
         return Database(url, timeout=LOCK_WAIT_SECONDS, cached_statements=512)
 
@@ -93,16 +122,57 @@ class Sqlite(Engine):
         return json.dumps(values)
 
     async def fetch(self, raw: Any, sql: str, args: Row) -> Sequence[Row]:
-        rows: Sequence[Row] = await raw.execute_fetchall(sql, args)
-        return rows
+        return await self.run(raw, [(sql, args)])
 
     async def insert(self, raw: Any, head: str, rows: Sequence[Row], tail: str) -> None:
-        # One statement for many rows: executemany waits for the GIL again after each row.
+        await self.run(raw, [Insert(head, rows, tail)])
+
+    async def run(self, raw: Any, script: Sequence[Statement | Insert]) -> Sequence[Row]:
+        def run_all(connection: sqlite3.Connection) -> Sequence[Row]:
+            for step in script:
+                for sql, args in self._statements(step) if isinstance(step, Insert) else [step]:
+                    found = connection.execute(sql, args).fetchall()
+            return found
+
+        self._check_file()
+        # aiosqlite has no public way to run a function on its thread, and each trip there costs
+        # more than these statements do.
+        rows: Sequence[Row] = await raw._execute(run_all, raw._conn)
+        self._check_file()
+        return rows
+
+    def peek(self, sql: str, args: Row) -> Sequence[Row] | None:
+        """On the caller's own thread: with a write-ahead log, a reader never waits for a writer."""
+        try:
+            self._check_file()
+            if self._peeker is None:
+                self._peeker = sqlite3.connect(self.label, timeout=0, check_same_thread=False)
+            return self._peeker.execute(sql, args).fetchall()
+        except self.outages:
+            return None
+
+    def close(self) -> None:
+        if self._peeker:
+            self._peeker.close()
+        self._peeker = None
+
+    def _statements(self, insert: Insert) -> Iterator[Statement]:
+        """One statement for many rows: executemany waits for the GIL again after each row."""
+        head, rows, tail = insert
         marks = f"({','.join('?' * len(rows[0]))})"
         for start in range(0, len(rows), self._ROWS_PER_STATEMENT):
             some = rows[start : start + self._ROWS_PER_STATEMENT]
-            sql = f"{head} VALUES {','.join([marks] * len(some))} {tail}"
-            await raw.execute_fetchall(sql, [value for row in some for value in row])
+            yield f"{head} VALUES {','.join([marks] * len(some))} {tail}", [*chain(*some)]
+
+    def _check_file(self) -> None:
+        """An open connection would go on writing to a file that has lost its name."""
+        try:
+            status = os.stat(self.label)
+        except FileNotFoundError:
+            raise OSError("its file has been removed; put it back, or start again") from None
+        self._file = self._file or (status.st_dev, status.st_ino)
+        if self._file != (status.st_dev, status.st_ino):
+            raise OSError("its file has been replaced; start again to use the new one")
 
 
 class Postgres(Engine):

@@ -68,9 +68,3 @@ class Log:
             raise PlaceLost(place, start)
         changes = [_decode(row[0]) for row in found]
         return Page(changes, changes[-1].seq if len(changes) == limit else end)
-
-    async def products_between(self, place: int, end: int) -> set[int]:
-        sql = (
-            "SELECT DISTINCT product_id FROM vg_changes WHERE catalog = ? AND seq > ? AND seq <= ?"
-        )
-        return {row[0] for row in await self._fetch(sql, (self._catalog, place, end)) if row[0]}

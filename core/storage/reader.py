@@ -1,7 +1,7 @@
 """Reading one catalog. Every product comes from one statement, so it is never torn."""
 
 from collections import defaultdict
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Awaitable, Iterator, Sequence
 from typing import TypeVar
 
 import msgspec
@@ -31,6 +31,9 @@ class Reader:
             f"p.document, (SELECT {engine.concat}(v.document, ',') FROM vg_variants v"
             " WHERE v.catalog = p.catalog AND v.product_id = p.id)"
         )
+
+    def fetch(self, sql: str, args: Row) -> Awaitable[Sequence[Row]]:
+        return self._fetch(sql, args)
 
     @property
     def log(self) -> Log:

@@ -89,6 +89,14 @@ class Records(Reader):
         """Logs a person's decision about a linked product, which also wakes whoever syncs it."""
         self._log([Change("updated", "link", product, variant, fields=(how,), name=name)])
 
+    @property
+    def batch(self) -> Batch:
+        return self._batch
+
+    def forget_products(self) -> None:
+        """After rows were put into the batch directly."""
+        self._recent.clear()
+
     def forget_log(self) -> None:
         """Leaves what this write has changed so far out of the log."""
         self._batch.forget_log()

@@ -1,8 +1,19 @@
 """Asking the database whether anything has changed."""
 
 import asyncio
+from typing import NamedTuple
 
 from core.storage.reader import Fetch
+
+HEADS = "SELECT name, revision, last_seq, unlogged FROM vg_catalogs"
+
+
+class Head(NamedTuple):
+    """`unlogged` is the last revision that changed something which the log does not name."""
+
+    revision: int = 0
+    seq: int = 0
+    unlogged: int = 0
 
 
 class Revisions:
@@ -10,11 +21,14 @@ class Revisions:
 
     def __init__(self, fetch: Fetch) -> None:
         self._fetch = fetch
-        self._waiting: list[tuple[str, asyncio.Future[int]]] = []
+        self._waiting: list[tuple[str, asyncio.Future[Head]]] = []
         self._poller: asyncio.Task[None] | None = None
 
-    def of(self, catalog: str) -> asyncio.Future[int]:
-        answer: asyncio.Future[int] = asyncio.get_running_loop().create_future()
+    async def of(self, catalog: str) -> int:
+        return (await self.head(catalog)).revision
+
+    def head(self, catalog: str) -> asyncio.Future[Head]:
+        answer: asyncio.Future[Head] = asyncio.get_running_loop().create_future()
         self._waiting.append((catalog, answer))
         if self._poller is None or self._poller.done():
             self._poller = asyncio.create_task(self._poll())
@@ -24,13 +38,13 @@ class Revisions:
         while self._waiting:
             waiting, self._waiting = self._waiting, []
             try:
-                found = await self._fetch("SELECT name, revision FROM vg_catalogs", ())
+                found = await self._fetch(HEADS, ())
             except Exception as error:
                 for _, answer in waiting:
                     if not answer.done():
                         answer.set_exception(error)
                 continue
-            revisions = {row[0]: row[1] for row in found}
+            heads = {name: Head(*rest) for name, *rest in found}
             for catalog, answer in waiting:
                 if not answer.done():
-                    answer.set_result(revisions.get(catalog, 0))
+                    answer.set_result(heads.get(catalog) or Head())

@@ -25,6 +25,7 @@ class Pretix(Dialect):
     mapping = mapping
     errors = errors
     api = routes.api
+    shows_variants_apart = True
     client = PretixClient
     options = Options
     key_headers = (KeyHeader("Authorization", "Token"),)

@@ -116,9 +116,7 @@ async def list_variations(call: Call) -> Reply:
     if part := query.search.strip().casefold():
         variants = [v for v in variants if part in "\n".join(joined(v.values).values()).casefold()]
     window, page = listing.page_of(call, query, len(variants))
-    return call.reply(
-        page | {"results": [call.show(product, v) for v in paging.cut(variants, window)]}
-    )
+    return call.reply(page | {"results": call.show_all(product, paging.cut(variants, window))})
 
 
 @api.post(VARIATIONS, status=201, body=wire.Variation, reply=wire.Variation)

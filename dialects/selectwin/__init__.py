@@ -28,6 +28,7 @@ class Selectwin(Dialect):
     mapping = mapping
     errors = errors
     api = routes.api
+    shows_variants_apart = True
     client = SelectwinClient
     ids = mapping.IDS
     key_headers = (KeyHeader("selectkey"),)

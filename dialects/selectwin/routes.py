@@ -3,8 +3,10 @@ from typing import Any
 from msgspec.structs import replace
 
 from core.errors import Invalid, NotFound, Path, Problem
+from core.identity import by_id
 from core.model import Product, Variant
 from core.queries import ProductFilter, VariantFilter, Window
+from dialects import paging
 from dialects.call import Call
 from dialects.http import Api, Reply
 from dialects.selectwin import listing, mapping, wire, writes
@@ -76,11 +78,13 @@ async def delete_product(call: Call) -> Reply:
 @api.get(VARIANTS, query=wire.VariantListing, reply=listing.schema_of(wire.Variant))
 async def list_variants(call: Call) -> Reply:
     product, query = await call.product(), call.query(wire.VariantListing)
-    wanted = await _variant_filter(call, query, product)
-    shown = await _shown(call, wanted, query)
-    return call.reply(
-        listing.page(shown, await call.catalog.count(wanted), query.offset, query.limit)
-    )
+    wanted, window = await _variant_filter(call, query, product), _window(query)
+    if wanted == VariantFilter(product_id=product.id):
+        ordered = sorted(product.variants, key=by_id, reverse=window.descending)
+        shown, total = call.show_all(product, paging.cut(ordered, window)), len(ordered)
+    else:
+        shown, total = await _shown(call, wanted, query), await call.catalog.count(wanted)
+    return call.reply(listing.page(shown, total, query.offset, query.limit))
 
 
 @api.get("/variants", query=wire.StoreListing, reply=list[wire.Variant])

@@ -31,6 +31,7 @@ class Spiffy(Rooted):
     variant_wire = wire.Variation
     mapping = mapping
     api = routes.api
+    shows_variants_apart = True
     client = SpiffyClient
     key_headers = (KeyHeader("Authorization", "Bearer"), KeyHeader("Authorization", "Basic"))
     rules = Rules(unique_values=True, keeps_last_variant=True)

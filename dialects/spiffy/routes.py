@@ -3,13 +3,14 @@ from urllib.parse import urlsplit
 
 from msgspec.structs import replace
 
-from core.errors import Invalid, NotFound, Problem
+from core.errors import Invalid, Limit, NotFound, Problem
 from core.model import Variant
 from core.queries import ProductFilter, VariantFilter
 from core.settle import moved, without_placeholder_option
 from core.text import slug
 from dialects import paging
 from dialects.call import Call
+from dialects.decoding import MOST_ITEMS
 from dialects.http import Api, Reply
 from dialects.selecting import Selection
 from dialects.spiffy import mapping, wire, writes
@@ -79,6 +80,8 @@ async def update_product(call: Call) -> Reply:
     inline = raw.pop("variations", [])
     if not isinstance(inline, list) or not all(isinstance(each, dict) for each in inline):
         raise Invalid([Problem(("variations",), "list")])
+    if len(inline) > max(MOST_ITEMS, len(product.variants)):
+        raise Limit(MOST_ITEMS)
     edited = call.edited_product(product, raw)
     variants = []
     for each in inline:
@@ -120,7 +123,7 @@ async def list_variations(call: Call) -> Reply:
         ]
         if query.since_id is not None:
             variants.sort(key=lambda variant: variant.id)
-        shown = [call.show(product, variant) for variant in paging.cut(variants, window)]
+        shown = call.show_all(product, paging.cut(variants, window))
     else:
         found = await call.catalog.variants(
             VariantFilter(ids=query.ids, **query.conditions()), window

@@ -28,6 +28,7 @@ class Tiendanube(Dialect):
     mapping = mapping
     errors = errors
     api = routes.api
+    shows_variants_apart = True
     client = TiendanubeClient
     options = Options
     key_headers = (KeyHeader("Authentication", "bearer"), KeyHeader("Authorization", "Bearer"))

@@ -5,12 +5,13 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from core.errors import Duplicate, Invalid, Malformed, NotFound, Problem
+from core.errors import Duplicate, Invalid, Limit, Malformed, NotFound, Problem
 from core.model import Product, Variant
 from core.queries import VariantFilter, Window
 from core.text import slug
 from dialects import paging
 from dialects.call import Call
+from dialects.decoding import MOST_ITEMS
 from dialects.http import Api, Reply
 from dialects.tiendanube import mapping, oauth, wire, writes
 from dialects.tiendanube.categories import Categories, refiled, shown_products
@@ -62,7 +63,10 @@ async def list_products(call: Call) -> Reply:
 
 @api.post("/products", status=201, body=wire.Product, reply=wire.Product)
 async def create_product(call: Call) -> Reply:
-    sent = call.decode(wire.Product, raw := call.json())
+    raw = call.json()
+    if isinstance(raw, dict) and _count(raw.get("variants")) > wire.MAX_VARIANTS:
+        raise Limit(wire.MAX_VARIANTS)
+    sent = call.decode(wire.Product, raw)
     writes.check_product(call, sent, wire.Product())
     for variant in sent.variants:
         if sent.attributes and not variant.values:
@@ -80,9 +84,10 @@ async def create_product(call: Call) -> Reply:
 )
 async def update_stock_and_price(call: Call) -> Reply:
     records = writes.records_in(call.json())
-    entries = [call.decode(wire.ProductStockPrice, raw) for raw in records]
-    if sum(len(entry.variants) for entry in entries) > MOST_STOCK_PRICE_VARIANTS:
+    counts = sum(_count(raw.get("variants")) for raw in records)
+    if counts > MOST_STOCK_PRICE_VARIANTS or len(records) > MOST_ITEMS:
         raise Described("Too many variants sent for update")
+    entries = [call.decode(wire.ProductStockPrice, raw) for raw in records]
     for entry, raw in zip(entries, records, strict=True):
         if not (product := await call.catalog.product(entry.id)):
             raise NotFound("product")
@@ -149,7 +154,7 @@ async def list_variants(call: Call) -> Reply:
     if query.page or query.per_page:
         window, headers = page_of(call, query, len(variants))
         variants = paging.cut(variants, window)
-    return call.reply(paging.only(query.fields, _shown(call, product, variants)), headers)
+    return call.reply(paging.only(query.fields, call.show_all(product, variants)), headers)
 
 
 @api.post(VARIANTS, status=201, body=wire.Variant, reply=wire.Variant)
@@ -170,12 +175,14 @@ async def replace_variants(call: Call) -> Reply:
     kept = {variant.id for variant in variants}
     product = replace(product, variants=tuple(v for v in product.variants if v.id in kept))
     saved = await call.save_variants(product, variants)
-    return call.reply(_shown(call, saved, saved.variants))
+    return call.reply(call.show_all(saved, saved.variants))
 
 
 @api.patch(VARIANTS, body=list[wire.Variant], reply=list[wire.Variant])
 async def update_variants(call: Call) -> Reply:
     product, records = await call.product(), writes.records_in(call.json())
+    if len(records) > max(wire.MAX_VARIANTS, len(product.variants)):
+        raise Limit(wire.MAX_VARIANTS)
     if any(raw.get("id") is None for raw in records):
         raise Invalid([Problem(("id",), "required")])
     entries = [(call.variant_in(product, str(raw["id"])), raw) for raw in records]
@@ -188,7 +195,7 @@ async def update_variants(call: Call) -> Reply:
         saved = await call.save_variants(product, await writes.written(call, product, entries))
     except Duplicate as twins:
         raise RepeatedInBatch(ids=twins.ids) from None
-    return call.reply(_shown(call, saved, saved.variants))
+    return call.reply(call.show_all(saved, saved.variants))
 
 
 @api.post(f"{VARIANTS}/stock", body=wire.StockChange, reply=list[wire.Variant])
@@ -203,7 +210,7 @@ async def change_stock(call: Call) -> Reply:
         raise NotFound("variant")
     chosen = [product.by_id[change.id]] if change.id else product.variants
     saved = await call.save_variants(product, [await _restocked(call, v, change) for v in chosen])
-    return call.reply(_shown(call, saved, [saved.by_id[variant.id] for variant in chosen]))
+    return call.reply(call.show_all(saved, [saved.by_id[variant.id] for variant in chosen]))
 
 
 @api.get(VARIANT, query=paging.Fields, reply=wire.Variant)
@@ -265,5 +272,5 @@ async def _reply(call: Call, product: Product) -> Reply:
     return call.reply(call.chosen_fields((await shown_products(call, [product]))[0]))
 
 
-def _shown(call: Call, product: Product, variants: Sequence[Variant]) -> list[Any]:
-    return [call.show(product, variant) for variant in variants]
+def _count(raw: object) -> int:
+    return len(raw) if isinstance(raw, list) else 0

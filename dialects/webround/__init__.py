@@ -13,7 +13,7 @@ from dialects.dialect import Contents, Dialect
 from dialects.documents import fit
 from dialects.fields import Wire
 from dialects.format import Loss, Names, Scope, Shape
-from dialects.webround import errors, ids, mapping, routes, wire
+from dialects.webround import errors, ids, mapping, routes, skus, wire
 from dialects.webround.client import WebroundClient
 from dialects.webround.options import ShownOptions
 
@@ -30,6 +30,7 @@ class Webround(Dialect):
     mapping = mapping
     errors = errors
     api = routes.api
+    shows_variants_apart = True
     client = WebroundClient
     options = Options
     ids = ids.IDS
@@ -88,6 +89,12 @@ class Webround(Dialect):
         if whole:
             return super().show(product, whole, scope)
         return mapping.show_groups(product, scope, ShownOptions(product, scope.language))
+
+    def show_variants(
+        self, product: Product, variants: Sequence[Variant], scope: Scope
+    ) -> list[Any]:
+        options = ShownOptions(product, scope.language)
+        return [skus.show_sku(variant, options.selection(variant)) for variant in variants]
 
     def read_lone(self, shown: Sequence[Any], scope: Scope) -> Product:
         return mapping.read_product(mapping.stand_in(shown), scope)

@@ -6,6 +6,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from core.errors import Conflict, Invalid, NotFound, Problem
+from core.groups import grouped
 from core.model import Product
 from core.queries import ProductFilter
 from dialects import paging
@@ -103,8 +104,14 @@ async def delete_variant(call: Call) -> Reply:
 
 @api.get(f"{GROUP}/skus", query=wire.Listing, reply=_list_of(wire.Sku))
 async def list_skus(call: Call) -> Reply:
-    _, shown, index = await _group(call)
-    return _paged(call, shown.variants[index].skus)
+    query, name = call.query(wire.Listing), call.params["group"]
+    product = await _owner(call, name)
+    groups = grouped(product, call.scope.language)
+    held = next((held for group, held in groups if ids.group_id(product, group) == name), None)
+    if held is None:
+        held = groups[(await _group(call))[2]][1]
+    part = paging.cut(held, paging.window(query.page, query.limit))
+    return call.reply(page(call.show_all(product, part), query, len(held)))
 
 
 @api.post(f"{GROUP}/skus", status=201, body=wire.Sku, reply=wire.Sku)
@@ -171,7 +178,16 @@ def _with_skus(tree: wire.Product, old: wire.Sku, new: list[wire.Sku]) -> wire.P
 
 async def _group(call: Call) -> tuple[Product, wire.Product, int]:
     """The Variant with this id or slug: its product, that product as shown, and its index."""
-    name, catalog = call.params["group"], call.catalog
+    product = await _owner(call, name := call.params["group"])
+    shown = call.show_product(product)
+    for index, group in enumerate(shown.variants):
+        if name in (group.id, group.slug):
+            return product, shown, index
+    raise NotFound("variant")
+
+
+async def _owner(call: Call, name: str) -> Product:
+    catalog = call.catalog
     if derived := ids.origin("group", name):
         product = await catalog.product(derived[0])
     else:
@@ -179,9 +195,6 @@ async def _group(call: Call) -> tuple[Product, wire.Product, int]:
         product = product or await catalog.product_by_ref("group", ids.SLUG, name)
         if product is None and (owner := ids.slug_owner(name)):
             product = await catalog.product(owner)
-    if product:
-        shown = call.show_product(product)
-        for index, group in enumerate(shown.variants):
-            if name in (group.id, group.slug):
-                return product, shown, index
-    raise NotFound("variant")
+    if product is None:
+        raise NotFound("variant")
+    return product

@@ -116,11 +116,12 @@ def import_(
         check_settings(assumptions.settings(local.catalog.settings))
         scope = assumptions.reading(given.format, local.catalog.settings)
         documents = list(given.documents(scope))
+        products = [product for document in documents for product in document.products]
 
         async def imported(transaction: Transaction) -> Imported:
             return await Importer(transaction, given.format, scope).run(documents, dry_run)
 
-        take_in(local, imported, "Imported", report, strict, dry_run)
+        take_in(local, imported, "Imported", report, strict, dry_run, "import", products)
 
 
 @click.command()

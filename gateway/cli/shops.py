@@ -76,7 +76,7 @@ def pull(
             result.losses += shop.losses
             return result
 
-        take_in(local, pulled, "Pulled", report, strict, dry_run, "pull")
+        take_in(local, pulled, "Pulled", report, strict, dry_run, "pull", found)
 
 
 @click.command()

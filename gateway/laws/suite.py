@@ -177,7 +177,8 @@ class DialectLaws:
         shop = gateway.shop(self.dialect, _IN_EUROS)
 
         def shown(product: Product) -> Any:
-            variants = tuple(replace(v, updated_at=None) for v in product.variants)
+            # Setting a fact may make a record beside the variant, whose id is then among its refs.
+            variants = tuple(replace(v, updated_at=None, refs={}) for v in product.variants)
             return replace(product, variants=variants, updated_at=None)
 
         @_for_all(gateway, st.tuples(filled_products(dialect), st.sampled_from(list(_ONE_FACT))))

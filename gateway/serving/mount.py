@@ -21,16 +21,18 @@ from core.errors import (
 )
 from core.storage.connection import Outage
 from core.storage.engines import StorageError
+from core.storage.freshness import Tracked
 from core.storage.reader import Reader
 from dialects import format as formats
 from dialects.access import Usage, presented_key
 from dialects.call import Call
 from dialects.http import Match, MethodNotAllowed, Reply, Request, Route
+from dialects.showing import ShownVariants
 from gateway.config import MountConfig
 from gateway.keys import Keyring
 from gateway.openapi import openapi_document
 from gateway.serving import asgi
-from gateway.serving.cache import ReplyCache
+from gateway.serving.cache import ReplyCache, Source
 from gateway.serving.idempotency import Receipts
 from gateway.serving.observe import LABELS, logger, request_id
 from gateway.serving.ratelimit import RateLimiter
@@ -66,6 +68,9 @@ class Mount:
         self._cache, self._public_url = cache, public_url and public_url.rstrip("/")
         self._keys = Keyring(config.keys, config.read_only_keys)
         self._headers = asgi.encoded(self.dialect.reply_headers(self.scope).items())
+        self._shown = (
+            ShownVariants() if cache.capacity and self.dialect.shows_variants_apart else None
+        )
         policy = self.dialect.idempotency
         self._receipts = Receipts(policy, self.prefix, self.dialect.refuse) if policy else None
 
@@ -159,10 +164,12 @@ class Mount:
             return await self._handle(request, route, params, self.catalog)
         # The base is the client's to choose, so the prefix keeps mounts apart whatever it says.
         url = f"{self.prefix}\0{request.base}\0{request.path}\0{request.query_string}"
-        revision = await self.catalog.revision()
-        if (reply := self._cache.get(url, revision)) is None:
-            reply = await self._handle(request, route, params, self.catalog)
-            self._cache.put(url, revision, reply)
+        if not (freshness := self.catalog.freshness).is_current():
+            await freshness.catch_up()
+        head = freshness.head
+        if (reply := self._cache.get(url, head.revision, freshness)) is None:
+            reply = await self._handle(request, route, params, reader := Tracked(freshness))
+            self._cache.put(url, head.revision, reply, Source(head, reader.used))
         return reply
 
     def _write(
@@ -182,7 +189,9 @@ class Mount:
     def _handle(
         self, request: Request, route: Route, params: Mapping[str, str], catalog: Reader
     ) -> Awaitable[Reply]:
-        return route.handler(Call(self.dialect, self.scope, catalog, request, route, params))
+        return route.handler(
+            Call(self.dialect, self.scope, catalog, request, route, params, self._shown)
+        )
 
     async def _suffer(self, fault: Fault, rate_headers: dict[str, str]) -> None:
         await asyncio.sleep(fault.delay)

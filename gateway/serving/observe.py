@@ -6,6 +6,7 @@ import os
 import re
 import secrets
 import time
+from collections.abc import Iterable
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from itertools import count
@@ -23,6 +24,8 @@ LABELS = "variant_gateway.labels"
 SHARED_METRICS = "PROMETHEUS_MULTIPROC_DIR"
 
 _SAFE_ID = re.compile(rb"[\w.:-]{1,64}")
+_TOKEN = "[0-9a-f]{40}"
+"""One that a mount has given out. Only its hash is known here."""
 _METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 
 
@@ -59,9 +62,14 @@ class Metrics:
 
 
 class Observed:
-    """Middleware. The query string is never logged, since clients put keys in odd places."""
+    """Middleware. Clients put keys in odd places, so `keys` are masked, and no query is logged."""
 
-    def __init__(self, app: ASGIApp, metrics: Metrics, access_log: bool) -> None:
+    def __init__(
+        self, app: ASGIApp, metrics: Metrics, access_log: bool, keys: Iterable[str] = ()
+    ) -> None:
+        self._keys = re.compile(
+            "|".join([*map(_as_a_word, sorted(keys, key=len, reverse=True)), _TOKEN])
+        )
         self._app, self._metrics, self._access_log = app, metrics, access_log
         self._process, self._numbers = secrets.token_hex(6), count(1)
 
@@ -72,7 +80,7 @@ class Observed:
         own_id = f"{self._process}-{next(self._numbers):x}"
         for name, value in scope["headers"]:
             if name == b"x-request-id" and _SAFE_ID.fullmatch(value):
-                own_id = value.decode()
+                own_id = self._masked(value.decode())
         token, started, status = request_id.set(own_id), time.perf_counter(), 499
 
         def stamped(message: Message) -> Any:
@@ -95,12 +103,19 @@ class Observed:
                 (mount, method if method in _METHODS else "other", route, status), seconds
             )
             if self._access_log:
-                fields = {"method": method, "path": scope["path"], "status": status, "mount": mount}
+                path = self._masked(scope["path"])
+                fields = {"method": method, "path": path, "status": status, "mount": mount}
                 fields |= {"route": route, "ms": round(seconds * 1000, 2)}
-                access_logger.info(
-                    "%s %a %d", method, scope["path"], status, extra={"fields": fields}
-                )
+                access_logger.info("%s %a %d", method, path, status, extra={"fields": fields})
             request_id.reset(token)
+
+    def _masked(self, text: str) -> str:
+        return self._keys.sub("***", text)
+
+
+def _as_a_word(key: str) -> str:
+    """A very short key would otherwise mask parts of ordinary words."""
+    return re.escape(key) if len(key) > 7 else rf"(?<![^\W_]){re.escape(key)}(?![^\W_])"
 
 
 class LogFormat(logging.Formatter):

@@ -5,18 +5,15 @@ import socket
 from base64 import b64encode
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import aclosing
-from functools import cache
-from ssl import SSLContext
 from typing import NamedTuple
 
 import httpx
 
+from dialects.remote import tls_context
 from dialects.webhooks import Delivery
 from gateway.webhooks.addresses import Network, is_allowed
 
 Resolver = Callable[[str], Awaitable[Sequence[str]]]
-
-_tls: Callable[[], SSLContext] = cache(httpx.create_ssl_context)
 
 
 class Outcome(NamedTuple):
@@ -80,7 +77,7 @@ async def _post(url: httpx.URL, address: str, delivery: Delivery) -> Outcome:
         extensions={"sni_hostname": url.raw_host.decode()},
     )
     async with (
-        httpx.AsyncHTTPTransport(_tls()) as transport,
+        httpx.AsyncHTTPTransport(tls_context()) as transport,
         aclosing(await transport.handle_async_request(request)) as response,
     ):
         return Outcome(response.status_code)

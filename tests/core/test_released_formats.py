@@ -45,6 +45,8 @@ def assert_whole(cli, gateway, version):
     backup = json.loads((RELEASED / f"version-{version}.json").read_text())
     exported = cli("export", "--to", "core", "--database", gateway.state.config.database).stdout
     assert json.loads(exported)["products"] == backup["products"]
+    if records := backup["ledger"].get("records"):
+        assert json.loads(exported)["ledger"]["records"] == records
     [sku] = gateway.record("webround", "GET", "/variants/brown")["skus"]
     assert (sku["prices"][0]["amount"], sku["maxOrderQuantity"]) == (139, 2)
     assert (
@@ -76,6 +78,7 @@ def test_ids_that_version_1_remembered_stay_linked(cli, database, monkeypatch, r
     url = "http://127.0.0.1:9/v1/1"
     small = {"id": 501, "values": [{"es": "Chico"}], "price": "900.00", "stock": 5}
     theirs = {"id": 500, "name": {"es": "Visera"}, "attributes": ["Talle"], "variants": [small]}
+    respx_mock.get(f"{url}/categories").mock(Response(200, json=[]))
     respx_mock.get(f"{url}/store").mock(Response(404))
     respx_mock.get(f"{url}/products").mock(
         Response(200, json=[theirs], headers={"x-total-count": "1"})

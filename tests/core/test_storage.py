@@ -1,5 +1,6 @@
 """What the catalog promises on either database."""
 
+from core.storage.engines import Insert
 import asyncio
 
 import pytest
@@ -99,19 +100,20 @@ def test_saving_what_is_stored_writes_nothing(run):
 
 
 def test_changing_one_of_1000_variants_writes_one(run, monkeypatch):
-    written, insert = {}, Connection.insert
+    written, run_script = {}, Connection.run
 
-    async def counted(self, head, rows, tail):
-        written[head.split()[2]] = len(rows)
-        await insert(self, head, rows, tail)
+    async def counted(self, script):
+        inserts = (step for step in script if isinstance(step, Insert))
+        written.update((step.head.split()[2], len(step.rows)) for step in inserts)
+        return await run_script(self, script)
 
     async def scenario(catalog):
         saved = await save(catalog, product(*(variant(str(size)) for size in range(1000))))
-        monkeypatch.setattr(Connection, "insert", counted)
+        monkeypatch.setattr(Connection, "run", counted)
         await save(catalog, saved.with_variants([replace(saved.variants[500], stock=1)]))
 
     run(scenario)
-    assert written == {"vg_products": 1, "vg_variants": 1}
+    assert written == {"vg_products": 1, "vg_variants": 1, "vg_changes": 1}
 
 
 def test_a_search_takes_wildcards_as_text(run):

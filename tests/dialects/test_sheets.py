@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import zipfile
 from decimal import Decimal
 from itertools import count
 
@@ -16,6 +17,7 @@ from core.identity import renumbered
 from core.model import Price, Settings
 from core.settle import settled
 from dialects.registry import format_named
+from dialects.sheets.workbook import worksheets
 from gateway import CatalogError, translate
 from gateway.laws.harness import as_core
 from gateway.laws.strategies import products
@@ -257,3 +259,20 @@ def test_a_catalog_in_portuguese_gets_portuguese_headers():
     written = translate(saved([HEADER, *ROWS]), target="tiendanube-csv", language="pt").payload
     assert written.startswith("Identificador URL;Nome;")
     assert ";SIM;NÃO;" in written
+
+
+def test_empty_cells_far_to_the_right_cost_nothing():
+    rows = [["Nombre", "Precio"], *([f"Cap {n}", 9] for n in range(300))]
+    data = workbook(rows, [(f"XFD{n}", "0.00") for n in range(1, 302)])
+    assert {len(row) for row in worksheets(data)[1]} == {2}
+    assert len(read(data)) == 300
+
+
+def test_workbooks_past_the_limits_are_refused_with_the_reason():
+    sparse = workbook([["Nombre", "Precio"], *[[]] * 300, {"XFD": "far"}])
+    with pytest.raises(CatalogError, match="spans more than 3,000,000 cells"):
+        translate(sparse, "tiendanube-csv")
+    with zipfile.ZipFile(bomb := io.BytesIO(workbook([])), "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/padding.xml", bytes(129 * 2**20), compresslevel=1)
+    with pytest.raises(CatalogError, match="unpacks to more than 128 MiB"):
+        translate(bomb.getvalue(), "tiendanube-csv")

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from dialects import jsontext
+from dialects.decoding import RequestDecoder
 from dialects.fields import fields_of
 from dialects.registry import dialect_named
 from gateway.laws.harness import Harness
@@ -144,8 +145,29 @@ def test_a_bug_is_a_500_in_the_envelope_that_tells_nothing(running, saved, name,
         raise RuntimeError("a secret")
 
     dialect = dialect_named(name)
-    monkeypatch.setattr("core.storage.rows.product_from", broken)
+    monkeypatch.setattr("core.storage.freshness.Tracked.product", broken)
     response = running.request(name, "GET", paths(name, saved)[0])
     assert response.status_code == 500
     assert dialect.errors.parse(response.json(), 500)
     assert "secret" not in response.text
+
+
+def test_too_many_variants_are_refused_before_any_is_decoded(running, saved, name, monkeypatch):
+    def too_many(payload):
+        if isinstance(payload, dict):
+            lists = {"variants", "variations"} & payload.keys()
+            payload = {key: too_many(value) for key, value in payload.items()}
+            return payload | {key: [{}] * 200_000 for key in lists}
+        return payload
+
+    def counted(decoder, wire, *rest, **more):
+        decoded.append(wire)
+        return decode(decoder, wire, *rest, **more)
+
+    body = too_many(running.request(name, "GET", paths(name, saved)[0]).json())
+    decoded, decode = [], RequestDecoder.record
+    monkeypatch.setattr(RequestDecoder, "record", counted)
+    reply = running.request(name, "POST", dialect_named(name).client.products_path, body)
+    assert_refused(name, reply)
+    assert len(decoded) < 20
+    assert running.products() == [saved]

@@ -24,13 +24,15 @@ def test_every_reply_has_a_request_id(gateway):
 
 def test_json_access_logs_have_the_request_id_and_never_the_key(serve):
     server = serve("--access-log", "json")
+    client(server, "spiffy").get(f"/{KEY}/products.json", headers={"X-Request-Id": KEY})
     reply = client(server, "spiffy").get(f"/products/9.json?password={KEY}")
     server.stop()
-    line = server.log.read_text().splitlines()[-1]
+    *_, in_path, line = server.log.read_text().splitlines()
+    assert json.loads(in_path)["path"] == "/spiffy/api/***/products.json"
     entry = json.loads(line)
     assert entry["request_id"] == reply.headers["x-request-id"]
     assert (entry["route"], entry["status"]) == ("/products/{product}.json", 404)
-    assert KEY not in line
+    assert KEY not in in_path + line
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,16 @@
 """Gateways that are killed, clients that hang up, and databases that go away."""
 
 import json
+import shutil
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
+import asyncpg
 import httpx
 import pytest
 
+from core.storage.connection import Outage
 from dialects.registry import dialect_named
 from gateway.laws.harness import KEY
 from tests.support import DIALECTS, client, until
@@ -121,3 +124,25 @@ def test_a_database_that_is_away_at_the_start_is_named_without_its_password(cli)
         [line] = cli("serve", "--port", 0, "--database", url, expect=1).stderr.splitlines()
     assert "cannot use postgresql://127.0.0.1:" in line
     assert "hunter22" not in line
+
+
+@pytest.mark.parametrize("fate", ["removed", "replaced"])
+def test_a_file_that_is_gone_is_a_503_and_not_a_lost_write(gateway, tmp_path, caplog, fate):
+    gateway.record("tiendanube", "POST", "/products", {"name": "Cap"})
+    assert gateway.request("tiendanube", "GET", "/products/1").status_code == 200
+    (tmp_path / "catalog.db").rename(tmp_path / "elsewhere.db")
+    if fate == "replaced":
+        shutil.copy(tmp_path / "elsewhere.db", tmp_path / "catalog.db")
+    replies = [
+        gateway.request("tiendanube", "POST", "/products", {"name": "Hat"}),
+        gateway.request("tiendanube", "GET", "/products/1"),
+        gateway.run(gateway.http.get("/_gateway/health")),
+    ]
+    assert [reply.status_code for reply in replies] == [503] * 3
+    assert f"its file has been {fate}" in caplog.text
+
+
+def test_a_pooler_in_transaction_mode_is_named():
+    cause = asyncpg.DuplicatePreparedStatementError('prepared statement "s1" already exists')
+    assert "PgBouncer" in Outage(cause).reason
+    assert "PgBouncer" not in Outage(OSError("connection refused")).reason

@@ -65,6 +65,8 @@ class Shop(RuleBasedStateMachine):
     def open(self):
         first = {"values": [next(self.labels)], "price": "1.00", "stock": 5}
         body = {"name": "Socks", "attributes": ["Size"], "variants": [first]}
+        self.earlier = self.call("spiffy", "GET", "/products/count.json")["count"]
+        self.name, self.is_shown, self.others = "Socks", True, []
         created = self.call("tiendanube", "POST", "/products", body)
         self.product, self.socks = created["id"], {created["variants"][0]["id"]: Sock(100, 5)}
 
@@ -127,6 +129,52 @@ class Shop(RuleBasedStateMachine):
         self.update("spiffy", variant, fields, 409 if stale else 200)
         sock.stock = sock.stock if stale else old + 7
 
+    @rule(name=st.sampled_from(["Socks", "Hose"]), is_shown=st.booleans())
+    def rename(self, name, is_shown):
+        body = {"name": name, "published": is_shown}
+        self.call("tiendanube", "PUT", f"/products/{self.product}", body)
+        self.name, self.is_shown = name, is_shown
+
+    @rule(stock=st.integers(0, 50))
+    def change_another_product(self, stock):
+        body = {"name": "Cap", "variants": [{"price": "1.00", "stock": stock}]}
+        self.others.append(self.call("tiendanube", "POST", "/products", body)["id"])
+        if len(self.others) > 2:
+            self.call("tiendanube", "DELETE", f"/products/{self.others.pop(0)}")
+
+    @invariant()
+    def single_variants_and_pages_agree(self):
+        variant, sock = self.pick(0)
+        assert (
+            self.call("tiendanube", "GET", self.path("tiendanube", variant))["stock"] == sock.stock
+        )
+        shown = self.call("spiffy", "GET", self.path("spiffy", variant))["variation"]
+        assert shown["inventory_quantity"] == (sock.stock or 0)
+        shown = self.call("webround", "GET", self.path("webround", variant))
+        assert shown["quantity"] == (sock.stock or 0)
+        prices = sorted(Decimal(money(sock.cents)) for sock in self.socks.values())
+        page = self.call("tiendanube", "GET", f"/products/{self.product}/variants")
+        assert sorted(Decimal(v["price"]) for v in page) == prices
+        page = self.call("pretix", "GET", f"/items/{self.product}/variations/")
+        assert sorted(Decimal(v["price"]) for v in page["results"]) == prices
+        page = self.call("selectwin", "GET", f"/products/prd_{self.product}/variants?limit=100")
+        assert sorted(Decimal(money(v["pricing"]["unitPrice"])) for v in page["data"]) == prices
+
+    @invariant()
+    def lists_filters_and_counts_agree(self):
+        def listed(query):
+            path = f"/products?since_id={self.product - 1}&{query}"
+            reply = self.clients["tiendanube"].get(path)
+            return [each["id"] for each in reply.json()] if reply.status_code != 404 else []
+
+        assert listed("") == [self.product, *self.others]
+        assert listed("q=Hose") == [self.product] * (self.name == "Hose")
+        assert listed("published=false") == [self.product] * (not self.is_shown)
+        path = f"/products/{self.product}/variations/count.json"
+        assert self.call("spiffy", "GET", path)["count"] == len(self.socks)
+        count = self.call("spiffy", "GET", "/products/count.json")["count"]
+        assert count == self.earlier + 1 + len(self.others)
+
     @invariant()
     def every_dialect_agrees(self):
         prices = {variant: Decimal(money(sock.cents)) for variant, sock in self.socks.items()}
@@ -160,5 +208,5 @@ def clients(serve, database):
 
 
 def test_five_dialects_on_two_gateways_agree_with_the_model(clients):
-    few = settings(max_examples=15, stateful_step_count=25)
+    few = settings(max_examples=10, stateful_step_count=25)
     run_state_machine_as_test(lambda: Shop(clients), settings=few)

@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 
 from core.model import Settings
+from core.storage.batch import Batch
 from dialects.registry import format_named
 from tests.support import variant
 
@@ -184,3 +185,17 @@ def test_a_backup_of_version_1_gets_its_facts_out_of_the_slots():
         False,
         {},
     )
+
+
+def test_rows_that_share_a_name_cost_no_more_than_others(gateway, load_sheet, monkeypatch):
+    async def counted(batch, sql, args=()):
+        asked.append(len(str(args)))
+        return await fetch(batch, sql, args)
+
+    asked, fetch = [], Batch.fetch
+    monkeypatch.setattr(Batch, "fetch", counted)
+    load_sheet("Nombre;Precio\n" + "".join(f"Hat {n};9\n" for n in range(200)))
+    for_distinct_names = sum(asked)
+    load_sheet("Nombre;Precio\n" + "Cap;9\n" * 200)
+    assert len({product.handle for product in gateway.products()}) == 400
+    assert sum(asked) < 6 * for_distinct_names
