@@ -16,7 +16,7 @@ from core.storage.freshness import Freshness
 from core.storage.locks import Lock, lock_for
 from core.storage.reader import Reader, all_products
 from core.storage.recent import Recent
-from core.storage.revisions import Head, Revisions
+from core.storage.revisions import Revisions
 from core.transaction import Transaction
 from core.upgrading import Upgrade, pending_catalogs, upgrade_catalog
 
@@ -48,7 +48,7 @@ class Store:
 
     def __init__(self, url: str, caching: bool = True, upgrade: Upgrade | None = None) -> None:
         self.engine, self._upgrade = engine_for(url), upgrade
-        self.revisions = Revisions(self.fetch)
+        self.revisions = Revisions(self._fetch_quickly)
         self._readers = Readers(self.engine)
         self._connection = Connection(self.engine)
         self._recent, self._caching = Recent(), caching
@@ -65,6 +65,10 @@ class Store:
         if not self._migrated:
             await self._migrate()
         return await self._readers.fetch(sql, args)
+
+    async def _fetch_quickly(self, sql: str, args: Row) -> Sequence[Row]:
+        found = self.engine.peek(sql, args) if self._migrated else None
+        return await self.fetch(sql, args) if found is None else found
 
     @asynccontextmanager
     async def snapshot(self, catalog: str) -> AsyncIterator[Reader]:
@@ -140,14 +144,10 @@ class Store:
                 batch = Batch(self._connection, catalog.name)
                 await batch.begin()
                 writes = self._take(catalog)
-                before = Head(batch.revision, batch.last_seq, batch.unlogged)
                 self._recent.check(catalog.name, batch.revision)
                 outcomes = await _run(writes, Transaction(batch, self._recent, catalog.settings))
-                await batch.commit()
+                await catalog.freshness.commit(batch, self._recent)
                 self._recent.state = (catalog.name, batch.revision) if self._caching else None
-                if self._caching and catalog.freshness.head.revision >= 0:
-                    head = Head(batch.revision, batch.last_seq, batch.unlogged)
-                    catalog.freshness.committed(before, head, batch.touched, self._recent)
                 if self._next_commit:
                     self._next_commit.set_result(None)
                     self._next_commit = None

@@ -39,6 +39,6 @@ def newly_assumed(product: Product, before: Product | None) -> list[Variant]:
     return [
         variant
         for variant in product.variants
-        if variant.price.has_assumed_currency
-        and not ((old := known.get(variant.id)) and old.prices)
+        if not ((old := known.get(variant.id)) and old.prices)
+        and variant.price.has_assumed_currency
     ]

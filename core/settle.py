@@ -11,6 +11,8 @@ from core.text import UNNAMED_OPTION, UNNAMED_VALUE, pick
 
 def settled(product: Product, settings: Settings, before: Product | None = None) -> Product:
     """The product made consistent in itself. One that already is comes back equal."""
+    if _is_plain(product):
+        return product
     product = _with_enough_options(product, settings.language)
     if any(variant.position == UNPLACED for variant in product.variants):
         product = _with_positions(product)
@@ -27,6 +29,16 @@ def settled(product: Product, settings: Settings, before: Product | None = None)
             replace(v, levels=spread(v.levels, v.stock)) for v in moved_stock
         )
     return product
+
+
+def _is_plain(product: Product) -> bool:
+    """One pass, since most products have nothing that follows from anything else."""
+    options = len(product.options)
+    for v in product.variants:
+        is_linked = v.inherits_price or v.image or v.uncounted or v.levels
+        if is_linked or v.position == UNPLACED or len(v.values) != options:
+            return False
+    return not (product.groups or product.categories)
 
 
 def without_placeholder_option(product: Product, language: str) -> Product:

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from itertools import count
+from operator import attrgetter
 
 from msgspec.structs import replace
 
@@ -23,6 +24,9 @@ from core.text import pick, slug
 
 MAX_CLAIMED_ID = MAX_ID // 2
 """Ids from outside are kept up to here, which leaves room for the catalog's own."""
+
+
+_image_of = attrgetter("image")
 
 
 class Transaction(Records):
@@ -150,6 +154,8 @@ class Transaction(Records):
         if before is None or not product.by_id.keys() <= before.by_id.keys():
             listed = (image for image in images_in(product) if image.src)
             self.reserve_ids(record.id for record in (product, *product.variants, *listed))
+        elif not (product.groups or product.images or any(map(_image_of, product.variants))):
+            return product
         if not has_provisional_ids(product):
             return product
 

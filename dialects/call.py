@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from core.errors import Invalid, Limit, NotFound, Path, Problem
 from core.model import Product, Variant
 from core.settle import moved
+from core.storage.freshness import Tracked
 from core.storage.reader import Reader
 from core.text import unfolded
 from core.transaction import Transaction
@@ -108,7 +109,14 @@ class Call:
         raise NotFound("variant")
 
     def show(self, product: Product, variant: Variant) -> Any:
+        if isinstance(self.catalog, Tracked) and self._shows_it_alone(variant):
+            self.catalog.narrow(product.id, variant.id)
         return self.dialect.mapping.show_variant(product, variant, self.scope)
+
+    def _shows_it_alone(self, variant: Variant) -> bool:
+        """A variant without a price of its own may be shown with the lowest of the others."""
+        has_price = variant.price.amount is not None
+        return has_price and self.dialect.shows_variants_apart and "variant" in self.params
 
     def show_all(self, product: Product, variants: Sequence[Variant]) -> list[Any]:
         """For a page of a product's variants. The payloads are shared: do not change them."""

@@ -88,7 +88,8 @@ class Dialect(Format):
     """Whether a product without options appears with one variant called "Default Title"."""
     shows_variants_apart: ClassVar[bool] = False
     """Set it if a variant's payload does not depend on another variant's stock, codes or own
-    price. Pages then render only what has changed."""
+    price, and a path with {variant} shows that variant alone. A write then leaves the cached
+    payloads of the others as they are."""
 
     # Serving
 

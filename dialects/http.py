@@ -3,6 +3,7 @@
 import re
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from http import HTTPStatus
 from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import parse_qsl, quote, urlencode
@@ -184,6 +185,7 @@ class Api:
                 for method in methods.split():
                     by_method[method] = Route(method, path, handler, **details)
                     listed.append(by_method[method])
+            vars(self).pop("_any_path", None)
             return handler
 
         return register
@@ -207,11 +209,12 @@ class Api:
         return self.routes + [r for r in self.optional_routes if r.only_if and r.only_if(options)]
 
     def match(self, path: str, options: object = None) -> Match | None:
+        any_path, templates = self._any_path
         for base in self._bases:
-            if start := base.match(path):
-                for template, (pattern, routes) in self._paths.items():
-                    if rest := pattern.fullmatch(path, start.end()):
-                        return Match(template, routes, start.groupdict() | rest.groupdict())
+            if (start := base.match(path)) and (which := any_path.fullmatch(path, start.end())):
+                pattern, routes = self._paths[template := templates[which.lastindex or 0]]
+                if rest := pattern.fullmatch(path, start.end()):
+                    return Match(template, routes, start.groupdict() | rest.groupdict())
         for template, (pattern, routes) in self._rooted.items():
             only_if = next(iter(routes.values())).only_if
             if (whole := pattern.fullmatch(path)) and (
@@ -219,6 +222,12 @@ class Api:
             ):
                 return Match(template, routes, whole.groupdict())
         return None
+
+    @cached_property
+    def _any_path(self) -> tuple[re.Pattern[str], list[str]]:
+        """One pattern for all paths, and the path that each of its groups stands for."""
+        unnamed = (re.sub(r"\?P<\w+>", "?:", each.pattern) for each, _ in self._paths.values())
+        return re.compile("|".join(f"{each}()" for each in unnamed)), ["", *self._paths]
 
     def _pattern(self, path: str) -> str:
         def piece(found: re.Match[str]) -> str:

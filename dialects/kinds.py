@@ -7,6 +7,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, ClassVar
 
 from core import money
@@ -241,6 +242,12 @@ def moment(text: str | None) -> datetime | None:
         return None
     parsed = datetime.fromisoformat(text)
     return parsed.astimezone(UTC) if parsed.tzinfo else parsed.replace(tzinfo=UTC)
+
+
+@lru_cache(maxsize=4096)
+def clock_text(at: datetime) -> str:
+    """A moment in UTC, to the millisecond and without its zone: 2026-01-31T09:30:00.000."""
+    return at.astimezone(UTC).isoformat("T", "milliseconds")[:23]
 
 
 class Timestamp(Kind):

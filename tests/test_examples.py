@@ -40,7 +40,11 @@ def test_round_trip(capsys):
 def test_gateway_toml():
     with TestClient(create_app(EXAMPLES / "gateway.toml", key="admin")) as http:
         store = http.get("/tienda/v1/4200/store", headers={"Authentication": "bearer admin"})
-    assert [store.json()[key] for key in ("id", "main_language", "main_currency")] == [4200, "es", "ARS"]
+    assert [store.json()[key] for key in ("id", "main_language", "main_currency")] == [
+        4200,
+        "es",
+        "ARS",
+    ]
 
 
 def test_the_example_tests_under_xdist_beside_a_core_package_of_the_users_own(pytester):

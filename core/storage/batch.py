@@ -9,6 +9,7 @@ from core.model import now
 from core.storage import rows
 from core.storage.connection import Connection
 from core.storage.engines import Insert, Row, Statement
+from core.storage.revisions import Head
 from core.storage.rows import Table
 
 Key = tuple[object, ...]
@@ -25,8 +26,7 @@ class Batch:
     def __init__(self, connection: Connection, catalog: str) -> None:
         self.engine, self.catalog = connection.engine, catalog
         self.last_id = self.revision = self.last_seq = self.unlogged = 0
-        self.touched: dict[int, int] = {}
-        """The last entry of each product that the log names."""
+        self.logged: list[Change] = []
         self._entries: list[Change] = []
         self._is_unlogged = self._is_cleared = False
         self._connection = connection
@@ -36,6 +36,8 @@ class Batch:
         self._accepted_last_id = 0
         self._in_savepoint = False
         self._changed = False
+        self.head = Head()
+        """As it is committed: that before this batch, and after `commit` that with it."""
 
     async def begin(self) -> None:
         """Takes the catalog's lock, which is held until the commit."""
@@ -49,6 +51,7 @@ class Batch:
             found = await self._connection.run([(create, (self.catalog,)), lock])
         self.last_id = self._accepted_last_id = found[0][0]
         _, self.revision, self.last_seq, self.unlogged = found[0]
+        self.head = Head(self.revision, self.last_seq, self.unlogged)
 
     def put(self, table: Table, key: Key, values: Row = (), only_content: bool = False) -> None:
         """`only_content` spares the other columns' indexes, which most writes leave as they are."""
@@ -110,9 +113,8 @@ class Batch:
             for change in self._entries:
                 self.last_seq += 1
                 change.seq, change.at = self.last_seq, moment
-                if change.product:
-                    self.touched[change.product] = self.last_seq
                 self.put(rows.CHANGES, (change.seq,), rows.change_row(change, at))
+            self.logged += self._entries
             self._entries.clear()
         for table, changes in self._tentative.items():
             self._accepted[table].update(changes)
@@ -139,6 +141,7 @@ class Batch:
             state = (self.revision, self.last_id, self.last_seq, self.unlogged, self.catalog)
             script.append((f"{sql} WHERE name = ?", state))
         await self._connection.run([*script, ("COMMIT", ())])
+        self.head = Head(self.revision, self.last_seq, self.unlogged)
 
     async def execute(self, sql: str, args: Row) -> None:
         """A statement that writes, and is undone if the current write fails."""

@@ -1,18 +1,26 @@
 """What a process may still believe of a catalog: a write drops only what the change log names."""
 
-from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
+import asyncio
+from collections.abc import Awaitable, Callable, Collection, Sequence
+from typing import Literal
 
+from core.changes import Change
 from core.model import Product
+from core.storage import rows
+from core.storage.batch import Batch
 from core.storage.engines import Engine, Row
 from core.storage.reader import Fetch, Reader
 from core.storage.recent import Recent
 from core.storage.revisions import Head, Revisions
 
-_HEAD = "SELECT revision, last_seq, unlogged FROM vg_catalogs WHERE name = ?"
-_TOUCHED = "SELECT product_id, seq FROM vg_changes WHERE catalog = ? AND seq > ? AND seq <= ?"
+Part = int | tuple[Literal["frame", "variant"], int]
+"""A whole product by its id; or one variant; or a product less its variants' `_OWN_FACTS`."""
+
+_OWN_FACTS = frozenset(("stock", "levels", "uncounted", "backorder", "prices", "cost", "sku"))
+_ENTRIES = "SELECT document FROM vg_changes WHERE catalog = ? AND seq > ? AND seq <= ? ORDER BY seq"
 _MOST_FOLLOWED = 2_000
 """After more changes at once than this, starting afresh is cheaper than reading them."""
-_MOST_REMEMBERED = 50_000
+_MOST_REMEMBERED = 100_000
 
 
 class Freshness:
@@ -21,52 +29,48 @@ class Freshness:
     def __init__(self, engine: Engine, catalog: str, fetch: Fetch, revisions: Revisions) -> None:
         self.engine, self.catalog, self.fetch, self._revisions = engine, catalog, fetch, revisions
         self.head = Head(-1, 0, -1)
-        self._changed: dict[int, int] = {}
+        self._changed: dict[Part, int] = {}
         self._known_since = 0
         self._products = Recent()
-
-    def is_current(self) -> bool:
-        """Catches up if that can be done without waiting. If not, `catch_up` must be called."""
-        found = self.engine.peek(_HEAD, (self.catalog,)) if self.head.revision >= 0 else None
-        if not found:
-            return False
-        if found[0] == self.head:
-            return True
-        head = Head(*found[0])
-        touched = self.engine.peek(*self._query(head)) if self._can_follow(head) else ()
-        if touched is not None:
-            self._advance(head, touched)
-        return touched is not None
+        self._committing: tuple[int, asyncio.Event] | None = None
 
     async def catch_up(self) -> None:
         """Afterwards `head` includes every write that any process had acknowledged before."""
         head = await self._revisions.head(self.catalog)
+        if self._committing and self._committing[0] < head.revision:
+            await self._committing[1].wait()
         while self.head.revision < head.revision:
             before = self.head
             needs_log = self._can_follow(head) and head.seq > before.seq
-            touched = await self.fetch(*self._query(head)) if needs_log else ()
+            place = (self.catalog, before.seq, head.seq)
+            found = await self._revisions.fetch(_ENTRIES, place) if needs_log else ()
             if self.head == before:
-                self._advance(head, touched)
+                self._advance(head, [rows.change_from(row[0]) for row in found])
 
-    def committed(
-        self, before: Head, head: Head, touched: Mapping[int, int], saved: Recent
-    ) -> None:
-        """Learns this process's own commit without asking the database."""
+    async def commit(self, batch: Batch, saved: Recent) -> None:
+        """Commits, and learns what was changed without asking the database."""
+        before, changes = batch.head, batch.logged
+        numbers = {change.product or 0 for change in changes[:_MOST_FOLLOWED]}
+        products = list(filter(None, map(saved.product, numbers)))
+        self._committing = batch.revision, (learnt := asyncio.Event())
+        try:
+            await batch.commit()
+        finally:
+            self._committing = None
+            learnt.set()
         if self.head == before:
-            self._advance(head, list(touched.items()))
-        for product in filter(None, map(saved.product, touched)):
-            self._products.keep(product, head)
+            self._advance(batch.head, changes)
+        for product in products if self.head.revision >= 0 else ():
+            self._products.keep(product, batch.head)
 
-    def holds(self, since: Head, products: Collection[int] | None) -> bool:
-        """For what was made of these products alone or, if that is None, of anything."""
+    def holds(self, since: Head, parts: Collection[Part] | None) -> bool:
+        """For what was made of these parts alone or, if that is None, of anything."""
         if since.revision == self.head.revision:
             return True
-        if products is None or since.unlogged != self.head.unlogged:
+        if parts is None or since.unlogged != self.head.unlogged:
             return False
-        for product in products:
-            if self._changed.get(product, self._known_since) > since.seq:
-                return False
-        return True
+        changed, unknown = self._changed, self._known_since
+        return all(changed.get(part, unknown) <= since.seq for part in parts)
 
     def product(self, product_id: int) -> Product | None:
         return self._if_fresh(self._products.product(product_id))
@@ -86,15 +90,20 @@ class Freshness:
             head.unlogged == self.head.unlogged and 0 <= head.seq - self.head.seq <= _MOST_FOLLOWED
         )
 
-    def _query(self, head: Head) -> tuple[str, Row]:
-        return f"{_TOUCHED} ORDER BY seq", (self.catalog, self.head.seq, head.seq)
-
-    def _advance(self, head: Head, touched: Sequence[Row]) -> None:
+    def _advance(self, head: Head, changes: Sequence[Change]) -> None:
         if self._can_follow(head) and len(self._changed) < _MOST_REMEMBERED:
-            self._changed.update((row[0], row[1]) for row in touched)
+            self._changed.update((part, c.seq) for c in changes for part in _parts(c))
         else:
             self._changed, self._known_since = {}, head.seq
         self.head = head
+
+
+def _parts(change: Change) -> tuple[Part, ...]:
+    if change.product is None:
+        return ()
+    if change.variant and change.action == "updated" and _OWN_FACTS.issuperset(change.fields):
+        return change.product, ("variant", change.variant)
+    return change.product, ("frame", change.product)
 
 
 class Tracked(Reader):
@@ -106,7 +115,12 @@ class Tracked(Reader):
     def __init__(self, freshness: Freshness) -> None:
         super().__init__(freshness.engine, freshness.catalog, self._anything)
         self._freshness = freshness
-        self.used: list[int] | None = []
+        self.used: list[Part] | None = []
+
+    def narrow(self, product_id: int, variant_id: int) -> None:
+        """Says that the answer shows one variant, and no stock, price or SKU of the others."""
+        if self.used == [product_id]:
+            self.used = [("frame", product_id), ("variant", variant_id)]
 
     async def product(self, product_id: int) -> Product | None:
         found = self._freshness.product(product_id)

@@ -3,15 +3,12 @@
 from collections.abc import Awaitable, Callable, Sequence
 from typing import NamedTuple
 
-import msgspec
-
 from core.changes import Change
 from core.errors import CatalogError
 from core.storage.engines import Row
+from core.storage.rows import change_from
 
 Fetch = Callable[[str, Row], Awaitable[Sequence[Row]]]
-
-_decode = msgspec.json.Decoder(Change).decode
 
 
 class PlaceLost(CatalogError):
@@ -66,5 +63,5 @@ class Log:
         start, _ = await self.bounds()
         if place is not None and not start <= place <= end:
             raise PlaceLost(place, start)
-        changes = [_decode(row[0]) for row in found]
+        changes = [change_from(row[0]) for row in found]
         return Page(changes, changes[-1].seq if len(changes) == limit else end)

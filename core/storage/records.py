@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 import msgspec
+from msgspec.structs import replace
 
 from core.changes import Action, Change, changes_of
 from core.model import PRIVATE, Product, Settings, Variant
@@ -68,6 +69,8 @@ class Records(Reader):
             self._drop_variants(before.by_id.keys() - product.by_id.keys())
         if not rows.has_same_terms(product, before):
             self._replace_terms(product.id, _terms(before), _terms(product))
+            if before and _has_other_refs(product, before, changed):
+                self._batch.note_unlogged()
         self._log(changes_of(product, before, changed, self._language))
         self._recent.keep(product)
         self._touched.add(product.id)
@@ -212,6 +215,15 @@ class Records(Reader):
             self._batch.delete(rows.TERMS, (space, rows.term(text), product_id))
         for space, text in new - old:
             self._batch.put(rows.TERMS, (space, rows.term(text), product_id))
+
+
+def _has_other_refs(
+    product: Product, before: Product, changed: Sequence[tuple[Variant, Variant | None]]
+) -> bool:
+    """The log does not name a record for its refs, but a platform may show one as its id."""
+    return product.refs != before.refs or any(
+        old and old != new == replace(old, refs=new.refs) for new, old in changed
+    )
 
 
 def _terms(product: Product | None) -> set[tuple[str, str]]:

@@ -20,7 +20,7 @@ class Revisions:
     """Callers share a query, but only one that starts after they asked."""
 
     def __init__(self, fetch: Fetch) -> None:
-        self._fetch = fetch
+        self.fetch = fetch
         self._waiting: list[tuple[str, asyncio.Future[Head]]] = []
         self._poller: asyncio.Task[None] | None = None
 
@@ -38,7 +38,7 @@ class Revisions:
         while self._waiting:
             waiting, self._waiting = self._waiting, []
             try:
-                found = await self._fetch(HEADS, ())
+                found = await self.fetch(HEADS, ())
             except Exception as error:
                 for _, answer in waiting:
                     if not answer.done():

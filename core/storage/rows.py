@@ -22,9 +22,11 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
 
 variant_order = attrgetter("position", "id")
+_refs = attrgetter("refs")
 _term_sources = attrgetter("handle", "category", "categories", "refs", "slots", "groups")
 _encode = msgspec.json.Encoder().encode
 _decode_product = msgspec.json.Decoder(Product).decode
+change_from = msgspec.json.Decoder(Change).decode
 _decode_variants = msgspec.json.Decoder(list[Variant]).decode
 
 
@@ -129,7 +131,7 @@ def has_same_terms(product: Product, before: Product | None) -> bool:
     return (
         before is not None
         and _term_sources(product) == _term_sources(before)
-        and [v.refs for v in product.variants] == [v.refs for v in before.variants]
+        and list(map(_refs, product.variants)) == list(map(_refs, before.variants))
     )
 
 

@@ -8,7 +8,7 @@ from core.money import from_minor, to_minor
 from core.text import UNNAMED_VALUE, label, pick, text_in
 from dialects.format import Scope
 from dialects.ids import PrefixedIds
-from dialects.kinds import moment
+from dialects.kinds import clock_text, moment
 from dialects.selectwin import wire
 from dialects.slots import Slot
 
@@ -135,4 +135,4 @@ def read_product(payload: wire.Product, scope: Scope) -> model.Product:
 
 
 def _stamp(at: datetime | None) -> str | None:
-    return None if at is None else f"{at.isoformat('T', 'milliseconds')[:23]}Z"
+    return None if at is None else f"{clock_text(at)}Z"

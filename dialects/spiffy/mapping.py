@@ -19,7 +19,7 @@ from core.text import (
     text_in,
 )
 from dialects.format import Scope
-from dialects.kinds import moment
+from dialects.kinds import clock_text, moment
 from dialects.slots import Slot
 from dialects.spiffy import wire
 
@@ -162,4 +162,4 @@ def _measure(number: float | None) -> Decimal | None:
 
 
 def _stamp(at: datetime | None) -> str | None:
-    return None if at is None else f"{at.isoformat()[:19]}Z"
+    return None if at is None else f"{clock_text(at)[:19]}Z"

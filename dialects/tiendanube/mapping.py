@@ -13,7 +13,7 @@ from core.money import rounded, trimmed
 from core.text import join_tags, option_names, pick, split_tags
 from dialects.decoding import DocumentDecoder
 from dialects.format import Said, Scope
-from dialects.kinds import moment, spoken
+from dialects.kinds import clock_text, moment, spoken
 from dialects.slots import Slot
 from dialects.tiendanube import wire
 
@@ -292,4 +292,4 @@ def _weight(grams: Decimal | None, scope: Scope) -> Decimal | None:
 
 
 def stamp(at: datetime | None) -> str | None:
-    return None if at is None else f"{at.isoformat()[:19]}+0000"
+    return None if at is None else f"{clock_text(at)[:19]}+0000"

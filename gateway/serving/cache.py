@@ -4,7 +4,7 @@ from collections import OrderedDict
 from collections.abc import Collection
 from typing import NamedTuple
 
-from core.storage.freshness import Freshness
+from core.storage.freshness import Freshness, Part
 from core.storage.revisions import Head
 from dialects.http import Reply
 
@@ -12,10 +12,10 @@ _OVERHEAD = 600
 
 
 class Source(NamedTuple):
-    """When a reply was made, and of which products. None stands for anything in the catalog."""
+    """When a reply was made, and of which parts. None stands for anything in the catalog."""
 
     since: Head
-    products: Collection[int] | None = None
+    parts: Collection[Part] | None = None
 
 
 class ReplyCache:

@@ -164,8 +164,7 @@ class Mount:
             return await self._handle(request, route, params, self.catalog)
         # The base is the client's to choose, so the prefix keeps mounts apart whatever it says.
         url = f"{self.prefix}\0{request.base}\0{request.path}\0{request.query_string}"
-        if not (freshness := self.catalog.freshness).is_current():
-            await freshness.catch_up()
+        await (freshness := self.catalog.freshness).catch_up()
         head = freshness.head
         if (reply := self._cache.get(url, head.revision, freshness)) is None:
             reply = await self._handle(request, route, params, reader := Tracked(freshness))

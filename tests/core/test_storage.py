@@ -1,6 +1,5 @@
 """What the catalog promises on either database."""
 
-from core.storage.engines import Insert
 import asyncio
 
 import pytest
@@ -10,6 +9,7 @@ from core.catalog import Store
 from core.errors import Conflict, Duplicate
 from core.queries import ProductFilter, VariantFilter, Window
 from core.storage.connection import Connection
+from core.storage.engines import Insert
 from tests.support import product, shirt, variant
 
 

@@ -20,7 +20,7 @@ owner = {"save": Transaction, "commit": Batch}[point := sys.argv.pop(1)]
 ending, original = int(sys.argv.pop(1)), getattr(owner, point)
 
 async def signalled(self, *arguments):
-    if point == "commit" and self.touched or point == "save" and arguments[0].handle == "cap-5":
+    if point == "commit" and self.logged or point == "save" and arguments[0].handle == "cap-5":
         os.kill(os.getpid(), ending)
     return await original(self, *arguments)
 
