@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from itertools import count
@@ -65,9 +65,10 @@ class Bench(ExitStack):
     def share(self, url: str, workload: Workload) -> str:
         """Of bare Starlette's rate. After a warm-up the two take turns; the median counts."""
         httpx.post(self._bare, content=wrk.one_reply(url, workload))
-        if reads := len({path for path, body in workload.requests if not body}):
-            once_round = reads / wrk.rate(url, workload, 1)
-            wrk.rate(url, workload, min(math.ceil(once_round * 1.2), 15))
+        if reads := {request: None for request in workload.requests if not request[1]}:
+            each_once = workload._replace(requests=list(reads))
+            once_round = len(reads) / wrk.rate(url, each_once, 1)
+            wrk.rate(url, each_once, min(math.ceil(once_round * 1.2), 15))
         rounds = [
             (wrk.rate(url, workload, self.seconds), wrk.rate(self._bare, workload, self.seconds))
             for _ in range(self.rounds)
@@ -86,6 +87,15 @@ class Bench(ExitStack):
         server = get_server(self.folder / "postgres", cleanup_mode="delete")
         self.callback(server.cleanup)
         return server
+
+
+def best_time(work: Callable[[], object]) -> float:
+    def seconds() -> float:
+        started = time.perf_counter()
+        work()
+        return time.perf_counter() - started
+
+    return min(seconds(), seconds())
 
 
 def table(title: str, head: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -3,13 +3,12 @@
 import json
 import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from benchmarks import catalogs
-from benchmarks.bench import Bench, table
+from benchmarks.bench import Bench, best_time, table
 from benchmarks.workloads import DIALECTS
 from core.model import Settings
 from dialects.format import Shape
@@ -27,9 +26,9 @@ def measure(bench: Bench) -> None:
 
 def _row(source: str) -> list[str]:
     small, large = (_file(source, variants) for variants in (SMALL, LARGE))
-    baseline = _best(lambda: json.dumps(json.loads(large)))
-    times = [_best(partial(translate, large, source, target)) for target in DIALECTS]
-    few = sum(_best(partial(translate, small, source, target)) for target in DIALECTS)
+    baseline = best_time(lambda: json.dumps(json.loads(large)))
+    times = [best_time(partial(translate, large, source, target)) for target in DIALECTS]
+    few = sum(best_time(partial(translate, small, source, target)) for target in DIALECTS)
     return [source, *(f"{each / baseline:.1f}" for each in times), f"{sum(times) / few:.1f}"]
 
 
@@ -38,15 +37,6 @@ def _file(name: str, variants: int) -> bytes:
     scope = dialect.scope(Settings())
     shown = [dialect.show(product, True, scope)[0] for product in catalogs.products(variants, 10)]
     return dialect.dump(shown, Shape.PRODUCTS, scope)
-
-
-def _best(work: Callable[[], object]) -> float:
-    def seconds() -> float:
-        started = time.perf_counter()
-        work()
-        return time.perf_counter() - started
-
-    return min(seconds(), seconds())
 
 
 def _streamed(folder: Path) -> Iterator[list[str]]:

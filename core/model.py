@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import count
 from operator import attrgetter
+from time import time_ns
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
@@ -46,8 +47,8 @@ def provisional_id() -> int:
 
 
 def now() -> datetime:
-    moment = datetime.now(UTC)
-    return moment.replace(microsecond=moment.microsecond // 1000 * 1000)
+    """To the millisecond."""
+    return datetime.fromtimestamp(time_ns() // 1_000_000 / 1000, UTC)
 
 
 class Record(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -269,7 +270,9 @@ class Product(Entity, frozen=True, dict=True):
     def with_variants(self, variants: Iterable[Variant]) -> "Product":
         """These variants in place of those with the same id; the others are appended."""
         merged = self.by_id | {variant.id: variant for variant in variants}
-        return replace(self, variants=tuple(merged.values()))
+        product = replace(self, variants=tuple(merged.values()))
+        vars(product)["by_id"] = merged
+        return product
 
     def without_variant(self, variant_id: int) -> "Product":
         return replace(self, variants=tuple(v for v in self.variants if v.id != variant_id))

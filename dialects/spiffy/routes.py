@@ -24,6 +24,7 @@ VARIATION = (f"{OF_PRODUCT}/{{variant}}.json", "/variations/{variant}.json")
 ONE_PRODUCT = {"product": wire.Product}
 ONE_VARIATION = {"variation": wire.Variation}
 COUNT = {"count": int}
+_SAYS_VARIANTS = re.compile(r"/variants(/[^/]+)?\.json$")
 
 
 @api.get("/store.json", reply={"store": wire.Store})
@@ -178,7 +179,7 @@ def _selection(call: Call, query: wire.ProductCounting) -> Selection:
 
 def _noun(call: Call) -> str:
     """A client that says "variants" in the path expects the same word in the reply."""
-    return "variant" if re.search(r"/variants(/[^/]+)?\.json$", call.request.path) else "variation"
+    return "variant" if _SAYS_VARIANTS.search(call.request.path) else "variation"
 
 
 def _handle_for(title: str) -> str:
