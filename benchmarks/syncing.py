@@ -56,7 +56,7 @@ def _quiet_round(database: str, url: str) -> tuple[float, float]:
 
 
 def _sales(bench: Bench, database: str, url: str) -> list[float]:
-    """From a Spiffy request to the catalog until the shop shows it, with sync in its own process."""
+    """From a Spiffy request until the shop shows it, with sync in a process of its own."""
     config = bench.folder / "sync.toml"
     config.write_text(f'database = "{database}"\n{_SHOP.format(url)}interval = 3600\n')
     command = ["-m", "variant_gateway", "sync", "--apply", "--watch", "--config", str(config)]
