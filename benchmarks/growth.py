@@ -12,7 +12,7 @@ import httpx
 from benchmarks import catalogs, workloads, wrk
 from benchmarks.bench import Bench, table
 from benchmarks.workloads import KEY, Workload
-from dialects.registry import dialect_named
+from dialects.kit.registry import dialect_named
 from variant_gateway.process import GatewayProcess
 
 SMALL, LARGE = 10_000, 1_000_000

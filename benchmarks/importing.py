@@ -13,8 +13,8 @@ from msgspec.structs import replace
 from benchmarks import catalogs
 from benchmarks.bench import Bench, table
 from core.model import Product, Settings
-from dialects.format import Shape
-from dialects.registry import format_named
+from dialects.kit.files.document import Shape
+from dialects.kit.registry import format_named
 
 VARIANTS = 100_000
 

@@ -9,8 +9,8 @@ from benchmarks import catalogs, workloads
 from benchmarks.bench import Bench, table
 from benchmarks.workloads import COUNTER, DIALECTS, Workload
 from core.model import Product, Settings
-from dialects.dialect import Dialect
-from dialects.registry import dialect_named
+from dialects.kit.dialect import Dialect
+from dialects.kit.registry import dialect_named
 
 VARIANTS = 10_000
 

@@ -11,8 +11,8 @@ import httpx
 
 from benchmarks.bench import Bench, best_time, table
 from benchmarks.workloads import KEY
-from dialects.registry import dialect_named
-from dialects.remote import Remote
+from dialects.kit.calling.remote import Remote
+from dialects.kit.registry import dialect_named
 from gateway.cli.database import Place
 from gateway.sync.running import Run
 from gateway.sync.syncer import Syncer

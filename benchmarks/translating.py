@@ -11,8 +11,8 @@ from benchmarks import catalogs
 from benchmarks.bench import Bench, best_time, table
 from benchmarks.workloads import DIALECTS
 from core.model import Settings
-from dialects.format import Shape
-from dialects.registry import dialect_named
+from dialects.kit.files.document import Shape
+from dialects.kit.registry import dialect_named
 from gateway import translate
 
 SMALL, LARGE = 10_000, 100_000

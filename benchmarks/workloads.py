@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from core.model import Product, Settings
-from dialects.dialect import Dialect
+from dialects.kit.dialect import Dialect
 
 KEY = "a-key-for-benchmarks"
 COUNTER = "@"

@@ -73,10 +73,6 @@ class Tree:
 
     def terms(self, category: Category) -> Iterator[str]:
         """Those under which its products are indexed, for `ProductFilter.filed_under`."""
-        yield filing_term(Filing("", category.id))
+        yield Filing("", category.id).term
         named = (path for path in sorted(self.paths(category)) if self.named(path) is category)
-        yield from (filing_term(Filing(path)) for path in named)
-
-
-def filing_term(filing: Filing) -> str:
-    return f"#{filing.id}" if filing.id else f"={filing.path}"
+        yield from (Filing(path).term for path in named)

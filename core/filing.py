@@ -1,6 +1,6 @@
 """Keeping products and the tree of categories in step, inside a transaction."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Awaitable, Callable
 
 from msgspec.structs import replace
 
@@ -8,15 +8,15 @@ from core.categories import CATEGORIES, FIRST_ID, SEPARATOR, Category, Tree
 from core.changes import Action
 from core.model import MAX_COUNT, Filing, Product, now
 from core.queries import ProductFilter
+from core.storage.records import Records
 from core.text import pick
-
-if TYPE_CHECKING:
-    from core.transaction import Transaction
 
 
 class Filer:
-    def __init__(self, catalog: "Transaction") -> None:
-        self._catalog, self._language = catalog, catalog.settings.language
+    def __init__(
+        self, catalog: Records, language: str, save: Callable[[Product], Awaitable[Product]]
+    ) -> None:
+        self._catalog, self._language, self._save = catalog, language, save
         self._tree: Tree | None = None
 
     def forget(self) -> None:
@@ -111,4 +111,4 @@ class Filer:
             await self._catalog.products(ProductFilter(filed_under=terms)) if terms else ()
         ):
             kept = (categories.get(old.id) for old in before.of(product))
-            await self._catalog.save(product.filed_in(map(after.filing, filter(None, kept))))
+            await self._save(product.filed_in(map(after.filing, filter(None, kept))))

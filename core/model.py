@@ -141,6 +141,11 @@ class Filing(Record, frozen=True, gc=False):
     parent: Id | None = None
     slots: Slots = {}
 
+    @property
+    def term(self) -> str:
+        """Under which the index finds the products that are filed like this."""
+        return f"#{self.id}" if self.id else f"={self.path}"
+
 
 class Level(Record, frozen=True, gc=False):
     """The part of a variant's stock that is at one location."""

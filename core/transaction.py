@@ -33,7 +33,7 @@ class Transaction(Records):
     def __init__(self, batch: Batch, recent: Recent, settings: Settings) -> None:
         super().__init__(batch, recent, settings.language)
         self.settings = settings
-        self.categories = Filer(self)
+        self.categories = Filer(self, settings.language, self.save)
         self._last_suffixes: dict[str, int] = {}
 
     async def accept(self) -> None:

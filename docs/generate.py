@@ -9,8 +9,8 @@ from msgspec.structs import replace
 
 from core.model import Image, Option, Price, Product, Settings, Variant, now
 from core.settle import settled
-from dialects.format import Format
-from dialects.registry import dialects, formats
+from dialects.kit.files.format import Format
+from dialects.kit.registry import dialects, formats
 from gateway.contracts.cases import Evidence, cases_of
 from gateway.contracts.routes import evidence_by_route
 from gateway.translation.losses import Comparison

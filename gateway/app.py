@@ -8,7 +8,7 @@ from starlette.applications import Starlette
 from starlette.middleware import Middleware
 
 from core.transaction import Transaction
-from dialects.format import Follow
+from dialects.kit.files.scope import Follow
 from gateway import admin
 from gateway.background import in_background
 from gateway.config import Config, load_config

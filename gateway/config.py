@@ -17,11 +17,11 @@ from msgspec.structs import replace
 from core.errors import Invalid
 from core.model import Settings
 from core.money import EXPONENTS
-from dialects.access import Allowance
-from dialects.dialect import Dialect
-from dialects.format import Follow
-from dialects.registry import UnknownFormat, dialect_named, dialects
-from dialects.textfiles import as_text
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.scope import Follow
+from dialects.kit.files.textfiles import as_text
+from dialects.kit.http.access import Allowance
+from dialects.kit.registry import UnknownFormat, dialect_named, dialects
 
 ADMIN_PREFIX = "/_gateway"
 DEFAULT_CATALOG = "default"

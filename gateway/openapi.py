@@ -6,11 +6,12 @@ from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
 from core.errors import NotFound
-from dialects.dialect import Dialect
-from dialects.fields import REQUIRED, WRITE_ONLY, Field, Many, Nested, Wire, fields_of
-from dialects.http import Route, phrase
-from dialects.ids import TextIds
-from dialects.kinds import Kind, Schema, bounds
+from dialects.kit.dialect import Dialect
+from dialects.kit.http.statuses import phrase
+from dialects.kit.payloads.fields import REQUIRED, WRITE_ONLY, Field, Many, Nested, Wire, fields_of
+from dialects.kit.payloads.ids import TextIds
+from dialects.kit.payloads.kinds import Kind, Schema, bounds
+from dialects.kit.serving.route import Route
 
 _PLAIN = {int: "integer", bool: "boolean", str: "string", dict: "object", NoneType: "null"}
 

@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from core.catalog import Store
 from core.model import Settings
-from dialects.registry import upgraded
+from dialects.kit.registry import upgraded
 from gateway.config import Config, mounts_of
 from gateway.keys import Keyring, stored_key
 from gateway.serving.cache import ReplyCache

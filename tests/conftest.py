@@ -13,6 +13,7 @@ from gateway.laws.harness import KEY, Harness
 from variant_gateway.process import GatewayProcess
 
 pytest_plugins = ["pytester"]
+collect_ignore = ["released_dialect"]
 
 settings.register_profile(
     "seeded",

@@ -7,7 +7,7 @@ import httpx
 from msgspec.structs import replace
 
 from core.model import Option, Price, Product, Variant
-from dialects.registry import dialect_named
+from dialects.kit.registry import dialect_named
 from gateway.laws.harness import KEY
 
 DIALECTS = ("tiendanube", "spiffy", "pretix", "webround", "selectwin")

@@ -3,6 +3,8 @@
 import json
 import runpy
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -77,3 +79,13 @@ def test_the_plugin_costs_nothing_when_it_is_not_used(pytester):
         """
     )
     pytester.runpytest_subprocess().assert_outcomes(passed=1)
+
+
+@pytest.mark.parametrize("own", ["core/__init__.py", "core.py", "dialects/__init__.py"])
+def test_a_package_of_the_users_own_that_hides_ours_is_named(tmp_path, own):
+    (tmp_path / own).parent.mkdir(exist_ok=True)
+    (tmp_path / own).touch()
+    command = [sys.executable, "-c", "from gateway import translate"]
+    last = subprocess.run(command, capture_output=True, text=True).stderr.splitlines()[-1]
+    assert last.startswith("ImportError: ")
+    assert all(each in last for each in (own, "command", "HTTP", "fixture"))

@@ -7,11 +7,14 @@ import shutil
 import signal
 import subprocess
 import sys
+import tomllib
 from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
 import pytest
+
+from dialects.kit.registry import dialect_named
 
 ROOT = Path(__file__).parent.parent
 
@@ -79,11 +82,14 @@ def test_make_run_in_a_fresh_clone(tmp_path):
         assert (tmp_path / "variant-gateway.db.key").read_text().strip() == key
 
 
-def test_the_sixth_dialect_and_the_example_test(tmp_path, wheel):
-    examples = shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    scripts = installed(tmp_path, f"{wheel}[laws]", examples / "dialect")
-    assert "1 passed" in run(scripts / "pytest", "test_retry.py", cwd=examples).stdout
-    assert "11 passed" in run(scripts / "pytest", cwd=examples / "dialect").stdout
+def test_the_sixth_dialect_as_it_is_and_as_it_was_released(tmp_path, wheel):
+    scripts = installed(tmp_path, f"{wheel}[laws]")
+    for number, example in enumerate(("examples/dialect", "tests/released_dialect")):
+        copy = shutil.copytree(ROOT / example, tmp_path / f"dialect{number}")
+        run(scripts / "pip", "install", "--force-reinstall", copy, cwd=tmp_path)
+        assert "13 passed" in run(scripts / "pytest", cwd=copy).stdout
+    shutil.copy(ROOT / "examples/test_retry.py", tmp_path)
+    assert "1 passed" in run(scripts / "pytest", "test_retry.py", cwd=tmp_path).stdout
 
 
 def test_the_command_works_beside_a_users_own_core_package(tmp_path, wheel):
@@ -91,3 +97,19 @@ def test_the_command_works_beside_a_users_own_core_package(tmp_path, wheel):
     (tmp_path / "core").mkdir()
     (tmp_path / "core" / "__init__.py").write_text("raise ImportError('not the gateway')")
     assert "spiffy" in run(python, "-m", "variant_gateway", "dialects", cwd=tmp_path).stdout
+
+
+def test_the_lowest_allowed_versions_keep_the_contracts(tmp_path, wheel):
+    required = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    lowest = [each.partition(",")[0].replace(">=", "==") for each in required]
+    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    run("venv/bin/pip", "install", wheel, *lowest, cwd=tmp_path)
+    command = tmp_path / "venv/bin/variant-gateway"
+    with serving(command, "serve", "--demo", "--port", "0", cwd=tmp_path) as (url, key):
+        admin = {"Authorization": f"Bearer {key}"}
+        for mount in httpx.get(f"{url}/_gateway/mounts", headers=admin).json():
+            dialect, base = dialect_named(mount["dialect"]), mount["base_url"]
+            run(command, "contract", dialect.name, "--url", base, "--key", key, cwd=tmp_path)
+            headers = mount["headers"] | {"Content-Type": "application/json"}
+            broken = httpx.post(base + dialect.client.products_path, content="{", headers=headers)
+            assert 400 <= broken.status_code < 500, dialect.name

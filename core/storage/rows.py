@@ -9,7 +9,6 @@ from operator import attrgetter
 import msgspec
 from msgspec.structs import replace
 
-from core.categories import filing_term
 from core.changes import Change
 from core.model import Product, Variant
 from core.storage.engines import Row
@@ -138,7 +137,7 @@ def has_same_terms(product: Product, before: Product | None) -> bool:
 def shared_terms(product: Product) -> Iterator[tuple[str, str]]:
     if product.category:
         yield CATEGORY, product.category
-    yield from ((FILED, filing_term(filing)) for filing in product.filings)
+    yield from ((FILED, filing.term) for filing in product.filings)
     for owner, slot in product.slots.items():
         for key, value in slot.items():
             if isinstance(value, str):

@@ -6,11 +6,19 @@ from typing import Any
 from core.errors import Forbidden
 from core.model import Product, Variant
 from core.rules import Rules
-from dialects.access import Allowance, Idempotency, KeyHeader
-from dialects.dialect import Contents, Dialect
-from dialects.fields import Wire
-from dialects.format import Names, Scope, Shape
-from dialects.http import Reply, Request
+from dialects.kit import (
+    Allowance,
+    Contents,
+    Dialect,
+    Idempotency,
+    KeyHeader,
+    Names,
+    Reply,
+    Request,
+    Scope,
+    Shape,
+    Wire,
+)
 from dialects.pretix import errors, mapping, quotas, routes, wire
 from dialects.pretix.client import PretixClient
 from dialects.pretix.events import Options

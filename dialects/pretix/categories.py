@@ -9,11 +9,9 @@ from core.categories import Category
 from core.errors import Invalid, Problem
 from core.merge_parts import merge_slots, merge_text
 from core.model import Product
-from dialects.call import Call
+from dialects.kit import Call, category_tree, taken_out
 from dialects.pretix import listing, mapping, wire
 from dialects.pretix.listing import PretixResource
-from dialects.selecting import category_tree
-from dialects.slots import taken_out
 
 
 class Categories(PretixResource[Category]):

@@ -10,13 +10,10 @@ from core.errors import Invalid
 from core.model import Product, Settings, Text, Variant
 from core.money import EXPONENTS
 from core.text import JOINER, label, pick
-from dialects.client import Client, StockWrite, Write
-from dialects.decoding import DocumentDecoder
-from dialects.format import Loss, LossKind, Scope
+from dialects.kit import Client, DocumentDecoder, Loss, LossKind, Remote, Scope, StockWrite, Write
 from dialects.pretix import mapping, wire
 from dialects.pretix.mapping import ITEM_SLOT, NAME
 from dialects.pretix.stock import Holdings, Member, is_closed_by_hand, members_of, taken
-from dialects.remote import Remote
 
 _NOT_PATCHED = {f"slots.{NAME}.{key}" for key in ("picture", "addons", "bundles", "program_times")}
 

@@ -15,10 +15,19 @@ from core.errors import (
     Unauthorized,
     Unparsable,
 )
-from dialects.access import EmptyKey, NoKey
-from dialects.envelopes import by_wording, has_strings_only, problems_in, retry_after
-from dialects.http import KeyInProgress, Refusal, error_for, status_of
-from dialects.kinds import Schema
+from dialects.kit import (
+    EmptyKey,
+    KeyInProgress,
+    NoKey,
+    Refusal,
+    Schema,
+    by_wording,
+    error_for,
+    has_strings_only,
+    problems_in,
+    retry_after,
+    status_of,
+)
 from dialects.pretix.kinds import as_python
 
 WORDING = {

@@ -7,10 +7,7 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from core.model import now
-from dialects import paging
-from dialects.call import Call
-from dialects.http import Reply
-from dialects.kinds import moment
+from dialects.kit import Call, Reply, moment, paging
 from dialects.pretix import listing, wire
 
 Slug = Annotated[str, Meta(pattern=r"^[\w.-]+$")]

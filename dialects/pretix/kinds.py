@@ -6,8 +6,7 @@ from decimal import Decimal
 from typing import Any, ClassVar
 
 from core.money import rounded
-from dialects import kinds
-from dialects.kinds import Refused, Schema, moment
+from dialects.kit import Refused, Schema, kinds, moment
 
 LANGUAGES = frozenset(
     {"ar", "ca", "cs", "da", "de", "de-informal", "el", "en", "es", "es-419", "eu", "fi", "fr"}

@@ -6,12 +6,8 @@ from typing import Any, TypeVar
 
 from core.errors import NotFound, Problem
 from core.queries import Window
-from dialects import paging
-from dialects.call import Call
-from dialects.fields import Wire
-from dialects.http import Reply
+from dialects.kit import Call, Reply, Resource, Wire, paging
 from dialects.pretix import wire
-from dialects.resources import Resource
 
 T = TypeVar("T")
 

@@ -6,11 +6,9 @@ from core.categories import Category
 from core.model import Slots, Text, now, provisional_id, single_price
 from core.money import rounded
 from core.text import UNNAMED_VALUE, joined, pick
-from dialects.format import Scope
-from dialects.kinds import moment, spoken
+from dialects.kit import Scope, Slot, moment, spoken
 from dialects.pretix import wire
 from dialects.pretix.kinds import LANGUAGES
-from dialects.slots import Slot
 
 NAME = "pretix"
 

@@ -16,10 +16,9 @@ from core.errors import Invalid, Problem
 from core.model import Product, Variant
 from core.storage.shelves import Shelf
 from core.text import JOINER, label, pick
-from dialects.http import Reply
+from dialects.kit import Reply, category_tree
 from dialects.pretix import listing, mapping, wire
 from dialects.pretix.listing import PretixResource
-from dialects.selecting import category_tree
 
 _STRAY_VARIATION = "All variations must belong to an item contained in the items list."
 _BARE_ITEM = "One or more items has variations but none of these are in the variations list."

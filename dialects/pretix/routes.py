@@ -6,17 +6,13 @@ from core.errors import Forbidden, Invalid, NotFound, Problem
 from core.model import Product, Variant
 from core.queries import ProductFilter, Window
 from core.text import joined
-from dialects import paging
-from dialects.call import Call
-from dialects.fields import Wire, fields_of
-from dialects.http import Api, Reply
+from dialects.kit import Api, Call, Reply, Selection, Wire, category_tree, fields_of, paging
 from dialects.pretix import events, listing, mapping, wire
 from dialects.pretix.categories import Categories, items_of, refiled
 from dialects.pretix.errors import AtIndexes
 from dialects.pretix.listing import FLAGS, body_of
 from dialects.pretix.quotas import Quotas
 from dialects.pretix.webhooks import Subscriptions
-from dialects.selecting import Selection, category_tree
 
 W = TypeVar("W", bound=Wire)
 

@@ -8,13 +8,11 @@ from msgspec.structs import replace
 
 from core.changes import Change
 from core.errors import Invalid, Problem
-from dialects import jsontext, webhooks
-from dialects.format import Scope
+from dialects.kit import Delivery, Scope, Subscription, Webhooks, host_of, jsontext, webhooks
 from dialects.pretix import wire
 from dialects.pretix.events import ORGANIZER
 from dialects.pretix.listing import FLAGS, PretixResource
 from dialects.pretix.quotas import QUOTA_REF
-from dialects.webhooks import Delivery, Subscription, Webhooks, host_of
 
 _ACTION_TYPE = re.compile(
     r"pretix\.event\.(item|quota)\.\*|(?!pretix\.event\.(item|quota)\.)pretix\.[\w.]+\*?"

@@ -4,8 +4,20 @@ from typing import Annotated, Any
 from msgspec import UNSET, UnsetType
 
 from core.model import Text
-from dialects.fields import COMPUTED, LOCAL, REQUIRED, SERVER, Many, Wire
-from dialects.kinds import Choice, Identifier, IdList, Localized, Opaque, Unsupported
+from dialects.kit import (
+    COMPUTED,
+    LOCAL,
+    REQUIRED,
+    SERVER,
+    Choice,
+    Identifier,
+    IdList,
+    Localized,
+    Many,
+    Opaque,
+    Unsupported,
+    Wire,
+)
 from dialects.pretix import kinds
 
 Id = Annotated[int | None, Identifier(), SERVER]

@@ -10,10 +10,18 @@ from core.errors import Problem
 from core.model import Product, Variant
 from core.money import from_minor, to_minor
 from core.rules import Rules
-from dialects.access import Idempotency, KeyHeader
-from dialects.dialect import Contents, Dialect
-from dialects.fields import Wire
-from dialects.format import Loss, Names, Said, Scope, Shape
+from dialects.kit import (
+    Contents,
+    Dialect,
+    Idempotency,
+    KeyHeader,
+    Loss,
+    Names,
+    Said,
+    Scope,
+    Shape,
+    Wire,
+)
 from dialects.selectwin import errors, listing, mapping, routes, wire
 from dialects.selectwin.client import SelectwinClient
 

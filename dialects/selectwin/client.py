@@ -5,8 +5,7 @@ from msgspec import UNSET
 
 from core.facts import field_of
 from core.model import Product, Settings
-from dialects.client import Client, Write
-from dialects.fields import fields_of
+from dialects.kit import Client, Write, fields_of
 from dialects.selectwin import mapping, wire
 from dialects.selectwin.errors import IN_PROGRESS
 

@@ -3,9 +3,17 @@ import re
 from typing import Any, NamedTuple
 
 from core.errors import WORDING, CatalogError, Invalid, Path, RateLimited
-from dialects.envelopes import recognised, retry_after
-from dialects.http import KeyInProgress, KeyReused, Refusal, error_for, phrase, status_of
-from dialects.kinds import Schema
+from dialects.kit import (
+    KeyInProgress,
+    KeyReused,
+    Refusal,
+    Schema,
+    error_for,
+    phrase,
+    recognised,
+    retry_after,
+    status_of,
+)
 
 
 class _Envelope(NamedTuple):

@@ -6,8 +6,7 @@ from typing import Any
 
 import msgspec
 
-from dialects import paging
-from dialects.kinds import moment
+from dialects.kit import moment, paging
 from dialects.selectwin import wire
 
 _TICK = timedelta(milliseconds=1)

@@ -6,11 +6,8 @@ from core.groups import image_of
 from core.model import Cadence
 from core.money import from_minor, to_minor
 from core.text import UNNAMED_VALUE, label, pick, text_in
-from dialects.format import Scope
-from dialects.ids import PrefixedIds
-from dialects.kinds import clock_text, moment
+from dialects.kit import PrefixedIds, Scope, Slot, clock_text, moment
 from dialects.selectwin import wire
-from dialects.slots import Slot
 
 NAME = "selectwin"
 IDS = PrefixedIds(NAME, {"product": "prd_", "variant": "var_"})

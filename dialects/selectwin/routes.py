@@ -6,9 +6,7 @@ from core.errors import Invalid, NotFound, Path, Problem
 from core.identity import by_id
 from core.model import Product, Variant
 from core.queries import ProductFilter, VariantFilter, Window
-from dialects import paging
-from dialects.call import Call
-from dialects.http import Api, Reply
+from dialects.kit import Api, Call, Reply, paging
 from dialects.selectwin import listing, mapping, wire, writes
 from dialects.selectwin.mapping import IDS, NAME
 

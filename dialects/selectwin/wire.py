@@ -3,18 +3,24 @@ from typing import Annotated, Any
 from msgspec import UNSET, UnsetType
 
 from core.model import MAX_ID
-from dialects.fields import COMPUTED, NOT_NULL, PLAIN_TEXT, REQUIRED, SERVER, Many, Wire
-from dialects.kinds import (
+from dialects.kit import (
+    COMPUTED,
+    NOT_NULL,
+    PLAIN_TEXT,
+    REQUIRED,
+    SERVER,
     Choice,
     Clamped,
     CurrencyCode,
     Integer,
     Kind,
+    Many,
     Opaque,
     Refused,
     Schema,
     String,
     Timestamp,
+    Wire,
 )
 
 MAX_AMOUNT = 200_000_000

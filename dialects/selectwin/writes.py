@@ -9,7 +9,7 @@ from core.errors import Invalid, Path, Problem
 from core.merge_parts import merge_text
 from core.model import Product, Variant
 from core.text import JOINER, pick, text_in
-from dialects.call import Call
+from dialects.kit import Call
 from dialects.selectwin import mapping, wire
 
 _DAYS = {"day": 1, "week": 7, "month": 30, "year": 365}

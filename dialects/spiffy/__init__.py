@@ -10,17 +10,24 @@ from msgspec.structs import replace
 
 from core.model import Product, now
 from core.rules import Rules
-from dialects import jsontext
-from dialects.access import Allowance, KeyHeader, Usage
-from dialects.documents import read_document
-from dialects.fields import Wire
-from dialects.format import Document, Loss, Names, Scope
-from dialects.slots import taken_out
+from dialects.kit import (
+    Allowance,
+    Document,
+    KeyHeader,
+    Loss,
+    Names,
+    Scope,
+    Usage,
+    Wire,
+    as_utf8,
+    jsontext,
+    read_document,
+    taken_out,
+)
 from dialects.spiffy import mapping, routes, wire
 from dialects.spiffy.client import SpiffyClient
 from dialects.spiffy.rooted import NAMES, Rooted
 from dialects.spiffy.shopify import ShopifyJson, is_shopifys
-from dialects.textfiles import as_utf8
 
 
 class Spiffy(Rooted):

@@ -1,16 +1,12 @@
 import json
 from base64 import b64encode
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import httpx
 
 from core.model import Product, now
-from dialects.client import Client, Write
-from dialects.kinds import moment
+from dialects.kit import Client, Platform, Write, moment
 from dialects.spiffy import wire
-
-if TYPE_CHECKING:
-    from dialects.dialect import Dialect
 
 
 class SpiffyClient(Client):
@@ -24,7 +20,7 @@ class SpiffyClient(Client):
     first_page = "?limit=50"
 
     @staticmethod
-    def credentials(dialect: "Dialect", key: str) -> dict[str, str]:
+    def credentials(dialect: Platform, key: str) -> dict[str, str]:
         """An API key and password are given as "KEY:PASSWORD"; anything else is a token."""
         if ":" in key:
             return {"Authorization": f"Basic {b64encode(key.encode()).decode()}"}

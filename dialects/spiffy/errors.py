@@ -1,9 +1,16 @@
 from typing import Any
 
 from core.errors import CatalogError, Duplicate, Invalid, Limit, NotFound
-from dialects.envelopes import by_field, by_wording, problems_in, retry_after
-from dialects.http import Refusal, error_for, status_of
-from dialects.kinds import Schema
+from dialects.kit import (
+    Refusal,
+    Schema,
+    by_field,
+    by_wording,
+    error_for,
+    problems_in,
+    retry_after,
+    status_of,
+)
 
 WORDING = {
     "required": "can't be blank",

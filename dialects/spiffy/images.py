@@ -2,8 +2,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from core.model import Image
-from dialects import images, paging
-from dialects.http import Reply
+from dialects.kit import Reply, images, paging
 from dialects.spiffy import mapping, wire, writes
 
 

@@ -9,9 +9,7 @@ import re
 from collections.abc import Sequence
 
 from core.errors import Invalid, Malformed, Problem
-from dialects.format import Loss
-from dialects.sheets.cells import Cell
-from dialects.sheets.table import Table, header_key, likeness
+from dialects.kit import Cell, Loss, Table, header_key, likeness
 
 _PARTS = ("Incoming", "Unavailable", "Committed", "Available", "On hand")
 HEADERS = (

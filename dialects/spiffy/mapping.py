@@ -18,9 +18,7 @@ from core.text import (
     split_tags,
     text_in,
 )
-from dialects.format import Scope
-from dialects.kinds import clock_text, moment
-from dialects.slots import Slot
+from dialects.kit import Scope, Slot, clock_text, moment
 from dialects.spiffy import wire
 
 NAME = "spiffy"

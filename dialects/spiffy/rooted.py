@@ -4,9 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 from core.model import Product, Variant
-from dialects.dialect import Contents, Dialect
-from dialects.fields import fields_of
-from dialects.format import Loss, Names, Shape
+from dialects.kit import Contents, Dialect, Loss, Names, Shape, fields_of
 from dialects.spiffy import errors
 
 _SHAPES = {

@@ -8,11 +8,7 @@ from core.model import Variant
 from core.queries import ProductFilter, VariantFilter
 from core.settle import moved, without_placeholder_option
 from core.text import slug
-from dialects import paging
-from dialects.call import Call
-from dialects.decoding import MOST_ITEMS
-from dialects.http import Api, Reply
-from dialects.selecting import Selection
+from dialects.kit import MOST_ITEMS, Api, Call, Reply, Selection, paging
 from dialects.spiffy import mapping, wire, writes
 from dialects.spiffy.images import Images
 

@@ -11,11 +11,7 @@ from core.groups import gallery, image_of
 from core.model import MAX_COUNT, Image, Product, Variant, single_price
 from core.money import trimmed
 from core.text import UNNAMED_OPTION, UNNAMED_VALUE, join_tags, pick, split_tags, text_in
-from dialects.format import Loss, LossKind, Names, Scope
-from dialects.sheets import audience, keeping
-from dialects.sheets.columns import Column
-from dialects.sheets.sheet import Sheet
-from dialects.sheets.table import Table
+from dialects.kit import Column, Loss, LossKind, Names, Scope, Sheet, Table, audience, keeping
 from dialects.spiffy import inventory, mapping, wire
 from dialects.spiffy.shopify import TRACKER
 

@@ -9,11 +9,23 @@ from msgspec.structs import replace
 
 from core import model
 from core.errors import Malformed
-from dialects.dialect import Contents
-from dialects.fields import COMPUTED, REQUIRED, Many, Wire
-from dialects.format import Loss, Names, Said, Scope
-from dialects.kinds import Choice, Identifier, Integer, Number, String
-from dialects.slots import Slot
+from dialects.kit import (
+    COMPUTED,
+    REQUIRED,
+    Choice,
+    Contents,
+    Identifier,
+    Integer,
+    Loss,
+    Many,
+    Names,
+    Number,
+    Said,
+    Scope,
+    Slot,
+    String,
+    Wire,
+)
 from dialects.spiffy import mapping as spiffy
 from dialects.spiffy import wire
 from dialects.spiffy.rooted import NAMES, Rooted

@@ -4,20 +4,26 @@ from typing import Annotated, Any
 from msgspec import UNSET, UnsetType
 
 from core.model import MAX_COUNT, MAX_ID
-from dialects.fields import COMPUTED, REQUIRED, SERVER, WRITE_ONLY, Many, Wire, refuse_upload
-from dialects.kinds import (
+from dialects.kit import (
+    COMPUTED,
     MAX_MEASURE,
+    REQUIRED,
+    SERVER,
+    WRITE_ONLY,
     Choice,
     Clamped,
     Identifier,
     IdList,
     Integer,
+    Many,
     Number,
+    Since,
     String,
     Timestamp,
     Unsupported,
+    Wire,
+    refuse_upload,
 )
-from dialects.paging import Since
 
 MAX_OPTIONS = 3
 HANDLE = "[a-z][a-z0-9-]*"

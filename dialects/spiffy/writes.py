@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from core.errors import Conflict, Invalid, Problem
 from core.model import Product, Variant
-from dialects.call import Call
+from dialects.kit import Call
 from dialects.spiffy import mapping, wire
 
 

@@ -8,11 +8,7 @@ from core.errors import Malformed, Problem, Unauthorized
 from core.model import Product, Variant
 from core.rules import Rules
 from core.storage.reader import Reader
-from dialects.access import Allowance, KeyHeader, Usage
-from dialects.dialect import Dialect
-from dialects.fields import Wire
-from dialects.format import Names, Said, Scope
-from dialects.http import Request
+from dialects.kit import Allowance, Dialect, KeyHeader, Names, Request, Said, Scope, Usage, Wire
 from dialects.tiendanube import errors, mapping, oauth, routes, upgrading, wire
 from dialects.tiendanube.client import TiendanubeClient
 from dialects.tiendanube.locations import LOCATIONS

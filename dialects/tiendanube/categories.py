@@ -10,9 +10,7 @@ from core.categories import Category, Tree
 from core.merge_parts import merge_slots, merge_text
 from core.model import Product
 from core.text import pick, slug
-from dialects.call import Call
-from dialects.selecting import category_tree
-from dialects.slots import taken_out
+from dialects.kit import Call, category_tree, taken_out
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.errors import BLANK, Bare, Described
 from dialects.tiendanube.listing import TiendanubeResource

@@ -10,9 +10,7 @@ from core.model import Level, Product, Settings, Variant
 from core.money import EXPONENTS
 from core.stock import spread
 from core.text import refiled
-from dialects.client import Client, StockWrite, Write
-from dialects.decoding import DocumentDecoder
-from dialects.format import Scope
+from dialects.kit import Client, DocumentDecoder, Scope, StockWrite, Write
 from dialects.tiendanube import mapping, wire
 
 _RATE_HEADERS = ("limit", "remaining", "reset")

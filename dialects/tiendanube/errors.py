@@ -16,9 +16,7 @@ from core.errors import (
     Unauthorized,
     Unparsable,
 )
-from dialects.envelopes import by_field, problems_in
-from dialects.http import Refusal, error_for, phrase, status_of
-from dialects.kinds import Schema
+from dialects.kit import Refusal, Schema, by_field, error_for, phrase, problems_in, status_of
 
 WORDING = {
     "required": "The {field} field is required.",

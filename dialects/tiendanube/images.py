@@ -2,8 +2,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from core.model import Image
-from dialects import images
-from dialects.fields import Wire
+from dialects.kit import Wire, images
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.errors import BLANK, Bare, Described
 from dialects.tiendanube.listing import TiendanubeResource

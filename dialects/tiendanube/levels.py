@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from core.errors import Invalid, Problem
 from core.model import Level, Variant
 from core.stock import total_of
-from dialects.call import Call
+from dialects.kit import Call
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.locations import locations_of
 

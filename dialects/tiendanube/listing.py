@@ -8,11 +8,7 @@ from core.errors import Invalid, NotFound, Problem
 from core.model import Product, Variant
 from core.queries import ProductFilter, Window
 from core.text import pick
-from dialects import paging
-from dialects.call import Call
-from dialects.http import Reply
-from dialects.resources import Resource
-from dialects.selecting import Selection, Test, category_tree
+from dialects.kit import Call, Reply, Resource, Selection, Test, category_tree, paging
 from dialects.tiendanube import mapping, wire
 
 T = TypeVar("T")

@@ -11,10 +11,7 @@ from core.model import Level, Variant, now
 from core.queries import VariantFilter
 from core.storage.reader import Reader
 from core.storage.shelves import Shelf
-from dialects import paging
-from dialects.http import Reply
-from dialects.kinds import spoken
-from dialects.resources import Shelved
+from dialects.kit import Reply, Shelved, paging, spoken
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.errors import Described
 from dialects.tiendanube.store import store_id

@@ -11,10 +11,7 @@ from core.groups import gallery, image_of
 from core.model import UNPLACED, Text, provisional_id, single_price
 from core.money import rounded, trimmed
 from core.text import join_tags, option_names, pick, split_tags
-from dialects.decoding import DocumentDecoder
-from dialects.format import Said, Scope
-from dialects.kinds import clock_text, moment, spoken
-from dialects.slots import Slot
+from dialects.kit import DocumentDecoder, Said, Scope, Slot, clock_text, moment, spoken
 from dialects.tiendanube import wire
 
 NAME = "tiendanube"

@@ -11,9 +11,7 @@ from urllib.parse import parse_qsl, urlencode
 from core.errors import Invalid, NotFound
 from core.storage.reader import Reader
 from core.storage.shelves import Shelf
-from dialects.call import Call
-from dialects.fields import Wire
-from dialects.http import Reply
+from dialects.kit import Call, Reply, Wire
 from dialects.tiendanube.store import store_id
 
 CODE_SECONDS = 300

@@ -9,10 +9,7 @@ from core.errors import Duplicate, Invalid, Limit, Malformed, NotFound, Problem
 from core.model import Product, Variant
 from core.queries import VariantFilter, Window
 from core.text import slug
-from dialects import paging
-from dialects.call import Call
-from dialects.decoding import MOST_ITEMS
-from dialects.http import Api, Reply
+from dialects.kit import MOST_ITEMS, Api, Call, Reply, paging
 from dialects.tiendanube import mapping, oauth, wire, writes
 from dialects.tiendanube.categories import Categories, refiled, shown_products
 from dialects.tiendanube.errors import EMPTY_VALUES, Described, RepeatedInBatch

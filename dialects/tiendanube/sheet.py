@@ -9,11 +9,7 @@ from msgspec.structs import replace
 
 from core.model import Filing, Product, Variant
 from core.text import join_tags, pick, split_tags, text_in
-from dialects.format import LossKind, Names, Said, Scope
-from dialects.sheets import audience, keeping
-from dialects.sheets.columns import Column
-from dialects.sheets.sheet import Sheet
-from dialects.sheets.table import header_key
+from dialects.kit import Column, LossKind, Names, Said, Scope, Sheet, audience, header_key, keeping
 from dialects.tiendanube import mapping, wire
 
 Words = str | None

@@ -5,8 +5,7 @@ from urllib.parse import urlsplit
 
 from msgspec import Meta, Struct
 
-from dialects.call import Call
-from dialects.http import Reply
+from dialects.kit import Call, Reply
 from dialects.tiendanube import wire
 
 _COUNTRIES = {"ARS": "AR", "BRL": "BR", "CLP": "CL", "COP": "CO", "MXN": "MX"}

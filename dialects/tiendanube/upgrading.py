@@ -4,7 +4,7 @@ import msgspec
 from msgspec.structs import replace
 
 from core.model import Image, Level, Product, Text, Variant
-from dialects.slots import taken_out
+from dialects.kit import taken_out
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.mapping import NAME
 from dialects.tiendanube.sheet import filings_in

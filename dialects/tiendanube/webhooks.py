@@ -11,14 +11,20 @@ from msgspec import UNSET
 
 from core.changes import Change
 from core.model import now
-from dialects import jsontext, webhooks
-from dialects.format import Scope
-from dialects.kinds import moment
+from dialects.kit import (
+    Delivery,
+    Scope,
+    Subscription,
+    Webhooks,
+    host_of,
+    jsontext,
+    moment,
+    webhooks,
+)
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.errors import Bare
 from dialects.tiendanube.listing import TiendanubeResource
 from dialects.tiendanube.store import store_id
-from dialects.webhooks import Delivery, Subscription, Webhooks, host_of
 
 SIGNATURE = "x-linkedstore-hmac-sha256"
 

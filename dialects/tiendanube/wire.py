@@ -4,24 +4,31 @@ from typing import Annotated, Any
 from msgspec import UNSET, UnsetType
 
 from core.model import AGE_GROUPS, GENDERS, MAX_COUNT, MAX_ID, Text
-from dialects.fields import COMPUTED, LOCAL, REQUIRED, SERVER, Live, Many, Wire, refuse_upload
-from dialects.kinds import (
+from dialects.kit import (
+    COMPUTED,
+    LOCAL,
     MAX_MEASURE,
+    REQUIRED,
+    SERVER,
     Choice,
     Clamped,
     Identifier,
     IdList,
     Integer,
     Kind,
+    Live,
     Localized,
+    Many,
     Number,
     Opaque,
     Refused,
     Schema,
+    Since,
     String,
     Timestamp,
+    Wire,
+    refuse_upload,
 )
-from dialects.paging import Since
 
 MAX_VARIANTS = 1000
 MAX_ATTRIBUTES = 3

@@ -9,8 +9,7 @@ from core.errors import Invalid, Malformed, Problem
 from core.model import Product, Text, Variant
 from core.rules import main_language
 from core.text import labels
-from dialects.call import Call
-from dialects.kinds import UNSAID_LANGUAGE, Refused, spoken
+from dialects.kit import UNSAID_LANGUAGE, Call, Refused, spoken
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.errors import BAD_INPUT, EMPTY_VALUES, Described
 from dialects.tiendanube.levels import restocked

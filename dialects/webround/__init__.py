@@ -7,12 +7,18 @@ from msgspec import Meta, Struct
 
 from core.model import Product, Variant
 from core.rules import Rules
-from dialects import jsontext
-from dialects.access import KeyHeader
-from dialects.dialect import Contents, Dialect
-from dialects.documents import fit
-from dialects.fields import Wire
-from dialects.format import Loss, Names, Scope, Shape
+from dialects.kit import (
+    Contents,
+    Dialect,
+    KeyHeader,
+    Loss,
+    Names,
+    Scope,
+    Shape,
+    Wire,
+    fit,
+    jsontext,
+)
 from dialects.webround import errors, ids, mapping, routes, skus, wire
 from dialects.webround.client import WebroundClient
 from dialects.webround.options import ShownOptions

@@ -8,9 +8,7 @@ import httpx
 import msgspec
 
 from core.model import Product
-from dialects.bodies import differences, request_body
-from dialects.client import Client, Write
-from dialects.format import Scope
+from dialects.kit import Client, Scope, Write, differences, request_body
 from dialects.webround import mapping, wire
 
 

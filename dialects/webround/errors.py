@@ -3,9 +3,7 @@
 from typing import Any
 
 from core.errors import WORDING, CatalogError, Duplicate, Invalid, Limit, Path, Unauthorized
-from dialects.envelopes import recognised, retry_after
-from dialects.http import Refusal, error_for, phrase, status_of
-from dialects.kinds import Schema
+from dialects.kit import Refusal, Schema, error_for, phrase, recognised, retry_after, status_of
 
 SCHEMA: Schema = {
     "type": "object",

@@ -5,7 +5,7 @@ from functools import lru_cache
 from hashlib import blake2b
 
 from core.model import MAX_ID, Group, Product
-from dialects.ids import TextIds
+from dialects.kit import TextIds
 
 NAME = "webround"
 SLUG = f"{NAME}.slug"

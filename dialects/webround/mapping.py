@@ -8,8 +8,7 @@ from core import model
 from core.groups import GROUP_IDS, grouped, with_group_option
 from core.model import provisional_id
 from core.text import pick, slug, text_in
-from dialects.format import Scope
-from dialects.slots import Slot
+from dialects.kit import Scope, Slot
 from dialects.webround import ids, skus, wire
 from dialects.webround.ids import IDS, NAME, SLUG
 from dialects.webround.options import ReadOptions, ShownOptions

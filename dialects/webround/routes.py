@@ -9,9 +9,7 @@ from core.errors import Conflict, Invalid, NotFound, Problem
 from core.groups import grouped
 from core.model import Product
 from core.queries import ProductFilter
-from dialects import paging
-from dialects.call import Call
-from dialects.http import Api, Reply
+from dialects.kit import Api, Call, Reply, paging
 from dialects.webround import ids, mapping, wire, writes
 
 api = Api()

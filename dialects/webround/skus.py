@@ -7,8 +7,7 @@ from typing import cast
 from core import model
 from core.model import Cadence, Text
 from core.money import exponent, rounded, trimmed
-from dialects.format import Scope
-from dialects.slots import Slot
+from dialects.kit import Scope, Slot
 from dialects.webround import ids, wire
 from dialects.webround.ids import IDS, NAME
 from dialects.webround.wire import ZERO

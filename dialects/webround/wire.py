@@ -2,18 +2,23 @@ from decimal import Decimal
 from typing import Annotated, Any
 
 from core.model import MAX_COUNT
-from dialects.fields import COMPUTED, CREATE_ONLY, REQUIRED, SERVER, Many, Wire
-from dialects.kinds import (
+from dialects.kit import (
+    COMPUTED,
+    CREATE_ONLY,
+    REQUIRED,
+    SERVER,
     Choice,
     Clamped,
     CurrencyCode,
     Integer,
     Kind,
+    Many,
     Number,
     Opaque,
     Refused,
     Schema,
     String,
+    Wire,
 )
 
 

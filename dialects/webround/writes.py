@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from core.errors import Duplicate, Invalid, Problem
 from core.model import Product, RecordKind
-from dialects.call import Call
+from dialects.kit import Call
 from dialects.webround import ids, mapping, wire
 from dialects.webround.options import ReadOptions
 

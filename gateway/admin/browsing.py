@@ -12,8 +12,9 @@ from core.model import MAX_COUNT, Product, Variant
 from core.money import exponent, trimmed
 from core.queries import ProductFilter
 from core.text import UNNAMED_VALUE, label, pick
-from dialects import paging, registry
-from dialects.ids import Ids
+from dialects.kit import registry
+from dialects.kit.payloads.ids import Ids
+from dialects.kit.serving import paging
 from gateway.admin.endpoints import catalog_of, parameters, reply, route
 from gateway.curl import curl_line
 from gateway.serving.asgi import headers_of

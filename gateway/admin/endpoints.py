@@ -11,9 +11,9 @@ from starlette.routing import Route
 
 from core.catalog import Catalog
 from core.errors import Malformed, NotFound
-from dialects.access import KeyHeader, presented_key
-from dialects.http import phrase, status_of
-from dialects.registry import UnknownFormat
+from dialects.kit.http.access import KeyHeader, presented_key
+from dialects.kit.http.statuses import phrase, status_of
+from dialects.kit.registry import UnknownFormat
 from gateway.config import ADMIN_PREFIX, ConfigError
 from gateway.serving import asgi
 from gateway.serving.mount import as_catalog_error

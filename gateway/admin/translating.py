@@ -10,9 +10,10 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from core.model import Settings
-from dialects.canonical import Canonical
-from dialects.format import Follow, Shape
-from dialects.registry import dialects, format_named
+from dialects.kit.canonical import Canonical
+from dialects.kit.files.document import Shape
+from dialects.kit.files.scope import Follow
+from dialects.kit.registry import dialects, format_named
 from gateway.admin.endpoints import body_of, parameters, reply, route
 from gateway.demo import demo_products
 from gateway.state import State

@@ -9,7 +9,7 @@ import click
 
 from core.errors import CatalogError
 from core.storage.engines import StorageError
-from dialects import registry
+from dialects.kit import registry
 from gateway.config import DEFAULT_FILE, Config, ConfigError, load_config
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -2,9 +2,9 @@ from contextlib import closing
 
 import click
 
-from dialects.format import Follow
-from dialects.registry import dialect_named
-from dialects.remote import Remote
+from dialects.kit.calling.remote import Remote
+from dialects.kit.files.scope import Follow
+from dialects.kit.registry import dialect_named
 from gateway.cli.common import DIALECTS, FOLLOW, option, printable, remote_options
 from gateway.contracts.cases import cases_of
 from gateway.contracts.runner import run_case

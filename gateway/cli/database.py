@@ -11,7 +11,7 @@ from typing import Any
 from core.catalog import Store, explained_outages
 from core.errors import NotFound
 from core.storage.engines import StorageError
-from dialects.registry import upgraded
+from dialects.kit.registry import upgraded
 from gateway.cli.common import config_option, configured, database_option, option, options
 from gateway.config import DEFAULT_CATALOG, check_catalog_name
 from gateway.transfer.local import OpenCatalog

@@ -7,7 +7,7 @@ from typing import IO, Any
 import click
 
 from core.transaction import Transaction
-from dialects.registry import format_named
+from dialects.kit.registry import format_named
 from gateway.cli.common import FOLLOW, FORMATS, option, options
 from gateway.cli.database import Place, catalog_options
 from gateway.cli.output import deliver

@@ -13,7 +13,7 @@ from typing import IO
 import click
 import msgspec
 
-from dialects.format import Loss
+from dialects.kit.files.losses import Loss
 from gateway.cli.common import printable, say
 from gateway.transfer.changes import Entry
 from gateway.translation.report import Report, counted

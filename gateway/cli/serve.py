@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from dialects import registry
+from dialects.kit import registry
 from gateway.cli.common import FOLLOW, config_option, configured, database_option, option
 
 

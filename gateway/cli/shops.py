@@ -11,8 +11,8 @@ import click
 
 from core.errors import Internal, RateLimited, Unauthorized, Unavailable
 from core.transaction import Transaction
-from dialects.registry import dialect_named
-from dialects.remote import Remote
+from dialects.kit.calling.remote import Remote
+from dialects.kit.registry import dialect_named
 from gateway.cli.common import DIALECTS, access_options, option, options, say, with_progress
 from gateway.cli.database import OpenCatalog, Place, catalog_options
 from gateway.cli.files import dry_run_option, fit_option, loss_options, text_options

@@ -5,8 +5,8 @@ from typing import Any, Literal
 import msgspec
 import yaml
 
-from dialects.dialect import Dialect
-from dialects.format import Follow
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.scope import Follow
 
 Evidence = Literal["page", "sdk", "server", "choice"]
 

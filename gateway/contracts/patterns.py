@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 
-from dialects import jsontext
+from dialects.kit.payloads import jsontext
 
 _VARIABLE = re.compile(r"\$([a-z_0-9]+)")
 _KINDS: dict[str, Callable[[Any], bool]] = {

@@ -3,7 +3,7 @@
 import posixpath
 from collections.abc import Iterable
 
-from dialects.dialect import Dialect
+from dialects.kit.dialect import Dialect
 from gateway.contracts.cases import Case, Evidence
 
 

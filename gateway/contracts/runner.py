@@ -9,8 +9,9 @@ import httpx
 from msgspec import UNSET
 
 from core.errors import CatalogError, Invalid, NotFound
-from dialects import jsontext
-from dialects.remote import LONGEST_WAIT, MOST_RATE_WAITS, Remote
+from dialects.kit.calling.remote import LONGEST_WAIT, MOST_RATE_WAITS, Remote
+from dialects.kit.dialect import Dialect
+from dialects.kit.payloads import jsontext
 from gateway.contracts.cases import Case, Step
 from gateway.contracts.patterns import Bindings
 
@@ -27,6 +28,7 @@ def run_case(case: Case, remote: Remote) -> list[str]:
 
 class _Run:
     def __init__(self, remote: Remote) -> None:
+        assert isinstance(remote.dialect, Dialect)
         self._remote, self._client = remote, remote.dialect.client
         self._bindings = Bindings(run=f"{secrets.randbits(47) + 2**47:x}", base=str(remote.base))
         self._created: list[str] = []

@@ -8,10 +8,10 @@ import httpx
 
 from core.catalog import Operation, all_products
 from core.model import Product, Settings, Variant
-from dialects import jsontext
-from dialects.format import Shape
-from dialects.registry import format_named
-from dialects.remote import Remote
+from dialects.kit.calling.remote import Remote
+from dialects.kit.files.document import Shape
+from dialects.kit.payloads import jsontext
+from dialects.kit.registry import format_named
 from gateway.app import app_for
 from gateway.config import Config
 from gateway.state import State

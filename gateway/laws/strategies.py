@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from core.model import Image, Option, Price, Product, Settings, Variant
-from dialects.dialect import Dialect
-from dialects.fields import Wire, fields_of
-from dialects.kinds import Boolean, String
+from dialects.kit.dialect import Dialect
+from dialects.kit.payloads.fields import Wire, fields_of
+from dialects.kit.payloads.kinds import Boolean, String
 
 LANGUAGES = ("en", "es", "pt")
 

@@ -13,10 +13,10 @@ from core.facts import with_facts
 from core.model import Option, Price, Product, Settings, Variant
 from core.money import exponent
 from core.settle import settled
-from dialects import jsontext
-from dialects.bodies import differences
-from dialects.dialect import Dialect
-from dialects.registry import dialect_named, format_named
+from dialects.kit.dialect import Dialect
+from dialects.kit.payloads import jsontext
+from dialects.kit.payloads.bodies import differences
+from dialects.kit.registry import dialect_named, format_named
 from gateway.laws.harness import Harness, as_core
 from gateway.laws.strategies import VARIANT_FACTS, filled_products, products
 from gateway.transfer.linking import Linker

@@ -8,7 +8,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope, Send
 
 from core.errors import TooLarge
-from dialects.http import Reply
+from dialects.kit.http.messages import Reply
 
 MAX_BODY = 16 * 2**20
 

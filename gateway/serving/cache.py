@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from core.storage.freshness import Freshness, Part
 from core.storage.revisions import Head
-from dialects.http import Reply
+from dialects.kit.http.messages import Reply
 
 _OVERHEAD = 600
 

@@ -11,8 +11,9 @@ from core.errors import CatalogError, Unavailable
 from core.model import now
 from core.storage.records import Receipt
 from core.transaction import Transaction
-from dialects.access import Idempotency
-from dialects.http import KeyInProgress, KeyReused, Reply, Request
+from dialects.kit.http.access import Idempotency
+from dialects.kit.http.messages import Reply, Request
+from dialects.kit.http.statuses import KeyInProgress, KeyReused
 
 _PURGE_EVERY = timedelta(minutes=1)
 _WORTH_ANOTHER_TRY = (409, 429)

@@ -23,11 +23,13 @@ from core.storage.connection import Outage
 from core.storage.engines import StorageError
 from core.storage.freshness import Tracked
 from core.storage.reader import Reader
-from dialects import format as formats
-from dialects.access import Usage, presented_key
-from dialects.call import Call
-from dialects.http import Match, MethodNotAllowed, Reply, Request, Route
-from dialects.showing import ShownVariants
+from dialects.kit.files.scope import Scope as MappingScope
+from dialects.kit.http.access import Usage, presented_key
+from dialects.kit.http.messages import Reply, Request
+from dialects.kit.http.statuses import MethodNotAllowed
+from dialects.kit.serving.call import Call
+from dialects.kit.serving.route import Match, Route
+from dialects.kit.serving.showing import ShownVariants
 from gateway.config import MountConfig
 from gateway.keys import Keyring
 from gateway.openapi import openapi_document
@@ -63,7 +65,7 @@ class Mount:
     ) -> None:
         self.config, self.catalog, self.sandbox = config, catalog, sandbox
         self.prefix, self.dialect = config.prefix, config.dialect
-        self.scope = formats.Scope(catalog.settings, config.follow, config.options)
+        self.scope = MappingScope(catalog.settings, config.follow, config.options)
         self.limiter = RateLimiter(config.allowance) if config.allowance else None
         self._cache, self._public_url = cache, public_url and public_url.rstrip("/")
         self._keys = Keyring(config.keys, config.read_only_keys)

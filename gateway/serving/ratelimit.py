@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
-from dialects.access import Allowance, Usage
+from dialects.kit.http.access import Allowance, Usage
 
 
 class RateLimiter:

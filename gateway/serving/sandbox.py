@@ -9,7 +9,8 @@ from msgspec import Meta, Struct
 
 from core.errors import CatalogError, RateLimited
 from core.model import now
-from dialects.http import Request, error_for
+from dialects.kit.http.messages import Request
+from dialects.kit.http.statuses import error_for
 
 JOURNAL_LENGTH = 1000
 MASK = "***"

@@ -5,9 +5,9 @@ from ipaddress import ip_address
 
 import httpx
 
-from dialects.pacing import Pace
-from dialects.registry import dialect_named
-from dialects.remote import Remote
+from dialects.kit.calling.pacing import Pace
+from dialects.kit.calling.remote import Remote
+from dialects.kit.registry import dialect_named
 from gateway.config import ShopConfig
 from gateway.transfer.matching import origin
 from gateway.translation.translator import Assumptions

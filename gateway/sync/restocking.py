@@ -8,7 +8,7 @@ from uuid import uuid4
 from core.catalog import Operation
 from core.errors import CatalogError, Conflict, Invalid, NotFound
 from core.model import Product
-from dialects.remote import Uncertain
+from dialects.kit.calling.remote import Uncertain
 from gateway.sync.intents import Intent, Intents
 from gateway.transfer.local import OpenCatalog
 from gateway.transfer.pairing import Pairing, Row

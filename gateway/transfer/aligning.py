@@ -11,7 +11,7 @@ from core.identity import Key, by_label, by_label_and_sku, by_sku, only_where_un
 from core.merge import Mentions
 from core.model import Option, Product, Text, Variant
 from core.text import JOINER, label, labels
-from dialects.sheets.table import likeness
+from dialects.kit.files.sheets.table import likeness
 from gateway.transfer.changes import fact_name
 
 T = TypeVar("T")

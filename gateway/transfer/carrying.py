@@ -11,11 +11,13 @@ from core.currency import all_in_currency
 from core.facts import Facts, facts_of, field_of
 from core.model import Product, Variant
 from core.text import refiled
-from dialects.canonical import Canonical
-from dialects.dialect import Dialect
-from dialects.fields import LOCAL, Field, fields_of
-from dialects.format import Loss, Scope, kind_of
-from dialects.registry import format_named
+from dialects.kit.canonical import Canonical
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.format import kind_of
+from dialects.kit.files.losses import Loss
+from dialects.kit.files.scope import Scope
+from dialects.kit.payloads.fields import LOCAL, Field, fields_of
+from dialects.kit.registry import format_named
 from gateway.transfer.bases import Base
 from gateway.transfer.matching import has_stand_in_name, pulled_from
 from gateway.translation.fitting import Fitter, fitted_losses

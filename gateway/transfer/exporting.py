@@ -1,9 +1,11 @@
 """A catalog as a file, from one consistent snapshot."""
 
 from core.catalog import Catalog, Store, all_products
-from dialects.canonical import Canonical
-from dialects.format import Document, Format, Ledger, Loss, Shape
-from dialects.registry import format_named
+from dialects.kit.canonical import Canonical
+from dialects.kit.files.document import Document, Ledger, Shape
+from dialects.kit.files.format import Format
+from dialects.kit.files.losses import Loss
+from dialects.kit.registry import format_named
 from gateway.translation.translator import Assumptions, Mode, Translator
 
 

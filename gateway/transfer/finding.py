@@ -6,7 +6,7 @@ from itertools import count
 from core.identity import Key, by_content, pair
 from core.model import Product, Variant
 from core.transaction import Transaction
-from dialects.format import Format, kind_of
+from dialects.kit.files.format import Format, kind_of
 from gateway.transfer.matching import id_in, origin
 
 

@@ -18,8 +18,11 @@ from core.rules import changed_variants
 from core.settle import settled
 from core.text import pick
 from core.transaction import Transaction
-from dialects.canonical import Canonical
-from dialects.format import Document, Format, Ledger, Loss, Scope
+from dialects.kit.canonical import Canonical
+from dialects.kit.files.document import Document, Ledger
+from dialects.kit.files.format import Format
+from dialects.kit.files.losses import Loss
+from dialects.kit.files.scope import Scope
 from gateway.transfer.aligning import Aligner
 from gateway.transfer.changes import Entry, entry_for
 from gateway.transfer.finding import Finder

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from core.identity import Key, only_where_unique, pair
 from core.model import Product, Variant
 from core.text import label, pick
-from dialects.fields import fields_of
+from dialects.kit.payloads.fields import fields_of
 from gateway.transfer.bases import Base
 from gateway.transfer.carrying import Carrier
 from gateway.transfer.matching import pulled_from

@@ -8,8 +8,9 @@ from core.identity import pair
 from core.merge import Mentions
 from core.model import Group, Image, Product, Text, Variant, provisional_id
 from core.text import pick
-from dialects.format import Format, Scope
-from dialects.slots import PRIVATE
+from dialects.kit.files.format import Format
+from dialects.kit.files.scope import Scope
+from dialects.kit.payloads.slots import PRIVATE
 
 _STAND_IN = f"{PRIVATE}stand_in_name"
 

@@ -8,8 +8,8 @@ from core.facts import TEXTS, field_of
 from core.groups import gallery
 from core.identity import by_content, in_order, pair
 from core.model import Image, Product
-from dialects.client import Write
-from dialects.remote import Uncertain, backoff
+from dialects.kit.calling.remote import Uncertain, backoff
+from dialects.kit.calling.writes import Write
 from gateway.transfer.bases import Agreed, Base
 from gateway.transfer.linking import Linker
 from gateway.transfer.pairing import Pairing

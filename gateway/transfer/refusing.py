@@ -5,11 +5,11 @@ from typing import Any
 
 from core.model import Product, Settings
 from core.rules import violations
-from dialects import jsontext
-from dialects.bodies import differences
-from dialects.dialect import Dialect
-from dialects.fields import Wire
-from dialects.format import Scope
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.scope import Scope
+from dialects.kit.payloads import jsontext
+from dialects.kit.payloads.bodies import differences
+from dialects.kit.payloads.fields import Wire
 from gateway.transfer.changes import variant_name
 from gateway.translation.fitting import ADVICE, is_curable
 

@@ -11,10 +11,10 @@ from core.groups import gallery, regrouped
 from core.identity import renumbered
 from core.model import UNPLACED, Filing, Image, Product, Variant
 from core.settle import settled
-from dialects.canonical import Canonical
-from dialects.client import Write
-from dialects.format import Loss, harm_of
-from dialects.registry import format_named
+from dialects.kit.calling.writes import Write
+from dialects.kit.canonical import Canonical
+from dialects.kit.files.losses import Loss, harm_of
+from dialects.kit.registry import format_named
 from gateway.transfer.carrying import Carried
 from gateway.transfer.changes import Change, changes_between, fact_name
 from gateway.transfer.pairing import PRODUCT, Pairing, Row

@@ -12,8 +12,10 @@ from core.merge import Mentions
 from core.model import Product, RecordKind, Variant, provisional_id
 from core.text import pick, text_in
 from core.transaction import Transaction
-from dialects.canonical import Canonical
-from dialects.format import Format, Loss, Scope, harm_of
+from dialects.kit.canonical import Canonical
+from dialects.kit.files.format import Format
+from dialects.kit.files.losses import Loss, harm_of
+from dialects.kit.files.scope import Scope
 from gateway.transfer.matching import id_in, merged_into, with_stand_in_name
 
 R = TypeVar("R", Product, Variant)

@@ -9,9 +9,11 @@ from msgspec.structs import replace
 
 from core.errors import CatalogError, Invalid
 from core.model import Product, Settings
-from dialects.documents import read_document
-from dialects.format import Document, Loss, Shape
-from dialects.remote import Remote
+from dialects.kit.calling.remote import Remote
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.document import Document, Shape
+from dialects.kit.files.losses import Loss
+from dialects.kit.reading import read_document
 from gateway.transfer.carrying import Carrier
 from gateway.transfer.matching import id_in, origin
 from gateway.transfer.shop_categories import ShopCategories
@@ -28,6 +30,7 @@ class Shop:
     """
 
     def __init__(self, remote: Remote, catalog: Settings, assumed: Assumptions) -> None:
+        assert isinstance(remote.dialect, Dialect)
         self.remote, self.dialect, self.url = remote, remote.dialect, str(remote.base)
         self.origin = origin(self.dialect.name, self.url)
         self.client = self.dialect.client(remote)

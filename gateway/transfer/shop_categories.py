@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from core.categories import SEPARATOR, Category, Tree
 from core.errors import CatalogError, Unavailable
 from core.model import Filing, Product
-from dialects.client import Client, Write
-from dialects.format import Scope
-from dialects.remote import Uncertain
-from dialects.slots import taken_out
+from dialects.kit.calling.client import Client
+from dialects.kit.calling.remote import Uncertain
+from dialects.kit.calling.writes import Write
+from dialects.kit.files.scope import Scope
+from dialects.kit.payloads.slots import taken_out
 from gateway.transfer.stand_ins import filled, is_stand_in, stand_in
 
 

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 from core.model import MAX_ID
-from dialects.client import Write
+from dialects.kit.calling.writes import Write
 
 _LOWEST = MAX_ID - 10**9
 _SPELLED = re.compile(r"(?:[a-z]+_)?(900719[89]\d{9})")

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from core.model import Product
-from dialects.canonical import Canonical
-from dialects.format import Loss
-from dialects.registry import format_named
+from dialects.kit.canonical import Canonical
+from dialects.kit.files.losses import Loss
+from dialects.kit.registry import format_named
 from gateway.transfer.carrying import Carried
 from gateway.transfer.changes import Entry, Outcome, additions, product_name, variant_name
 from gateway.transfer.linking import Link

@@ -8,10 +8,13 @@ from functools import cached_property
 from typing import IO, Any
 
 from core.errors import Malformed
-from dialects import jsontext
-from dialects.format import Follow, Format, Loss, Shape
-from dialects.registry import format_named
-from dialects.textfiles import as_utf8
+from dialects.kit.files.document import Shape
+from dialects.kit.files.format import Format
+from dialects.kit.files.losses import Loss
+from dialects.kit.files.scope import Follow
+from dialects.kit.files.textfiles import as_utf8
+from dialects.kit.payloads import jsontext
+from dialects.kit.registry import format_named
 from gateway.config import check_settings
 from gateway.translation.inputs import Input
 from gateway.translation.onto import onto as merged_onto

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 from core.errors import Duplicate, Invalid, Limit, Problem, dotted
 from core.model import Product, Settings, Variant
 from core.rules import violations
-from dialects import jsontext
-from dialects.decoding import DocumentDecoder
-from dialects.dialect import Dialect
-from dialects.fields import REQUIRED, Wire, fields_of
-from dialects.format import Format, Loss, Scope, kind_of
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.format import Format, kind_of
+from dialects.kit.files.losses import Loss
+from dialects.kit.files.scope import Scope
+from dialects.kit.payloads import jsontext
+from dialects.kit.payloads.decoding import DocumentDecoder
+from dialects.kit.payloads.fields import REQUIRED, Wire, fields_of
 from gateway.translation.fitting import ADVICE, is_curable
 
 

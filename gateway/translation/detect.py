@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 
 from core.errors import Malformed
-from dialects import jsontext, registry
-from dialects.canonical import Canonical, is_canonical
-from dialects.dialect import Dialect
-from dialects.format import Format
-from dialects.sheets.strangers import refuse_strangers
-from dialects.textfiles import as_utf8, looks_like_json
+from dialects.kit import registry
+from dialects.kit.canonical import Canonical, is_canonical
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.format import Format
+from dialects.kit.files.sheets.strangers import refuse_strangers
+from dialects.kit.files.textfiles import as_utf8, looks_like_json
+from dialects.kit.payloads import jsontext
 
 
 def detected(data: bytes) -> Format:

@@ -8,9 +8,10 @@ from typing import Any
 
 from core.model import Product, Slots, Text, Variant
 from core.text import folded, label, pick
-from dialects.format import Format, Harm, Loss, LossKind, harm_of, kind_of
-from dialects.registry import formats
-from dialects.slots import PRIVATE
+from dialects.kit.files.format import Format, kind_of
+from dialects.kit.files.losses import Harm, Loss, LossKind, harm_of
+from dialects.kit.payloads.slots import PRIVATE
+from dialects.kit.registry import formats
 
 _NOTHING: tuple[object, ...] = (None, "", (), [], {})
 _FALSE_MEANS_SOMETHING = ("stock", "amount", "cost", "active", "requires_shipping")

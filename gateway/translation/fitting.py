@@ -9,9 +9,10 @@ from msgspec.structs import replace
 from core.errors import Problem
 from core.model import PRODUCT_TEXTS, Product, Text, Variant
 from core.text import JOINER
-from dialects.dialect import Dialect
-from dialects.fields import PLAIN_TEXT, Field, Many, Nested, field_at
-from dialects.format import Format, Loss, harm_of, kind_of
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.format import Format, kind_of
+from dialects.kit.files.losses import Loss, harm_of
+from dialects.kit.payloads.fields import PLAIN_TEXT, Field, Many, Nested, field_at
 from gateway.translation.shortening import shortened, without_html
 
 R = TypeVar("R", Product, Variant)

@@ -8,11 +8,13 @@ from typing import IO
 from core.currency import all_in_currency
 from core.errors import CatalogError, Invalid, Malformed, Unparsable
 from core.model import FALLBACK_CURRENCY
-from dialects import jsontext
-from dialects.format import Document, Format, Scope
-from dialects.jsontext import BrokenJson
-from dialects.registry import format_named
-from dialects.textfiles import as_utf8, looks_like_json, marked_encoding
+from dialects.kit.files.document import Document
+from dialects.kit.files.format import Format
+from dialects.kit.files.scope import Scope
+from dialects.kit.files.textfiles import as_utf8, looks_like_json, marked_encoding
+from dialects.kit.payloads import jsontext
+from dialects.kit.payloads.jsontext import BrokenJson
+from dialects.kit.registry import format_named
 from gateway.translation.detect import detected
 
 

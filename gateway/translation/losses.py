@@ -5,7 +5,9 @@ from operator import attrgetter
 from core.groups import gallery, image_of
 from core.model import PRODUCT_TEXTS, Group, Price, Product, Slots, Variant
 from core.text import pick
-from dialects.format import Format, Loss, Scope
+from dialects.kit.files.format import Format
+from dialects.kit.files.losses import Loss
+from dialects.kit.files.scope import Scope
 from gateway.translation.findings import Findings, public
 
 _VARIANT_FACTS = (

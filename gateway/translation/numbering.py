@@ -10,7 +10,7 @@ from core.groups import GROUP_IDS
 from core.identity import has_provisional_ids, images_in, renumbered
 from core.model import Product, RecordKind, Variant
 from core.settle import settled
-from dialects.format import Scope
+from dialects.kit.files.scope import Scope
 
 
 def _hashed(text: str) -> int:

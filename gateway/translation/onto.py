@@ -11,10 +11,13 @@ from core.merge import Merger
 from core.model import UNPLACED, Product, Variant
 from core.settle import settled
 from core.text import pick, unfolded
-from dialects.dialect import Dialect
-from dialects.format import Document, Format, Loss, Scope
-from dialects.sheets.patching import patched_sheet
-from dialects.sheets.sheet import Sheet
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.document import Document
+from dialects.kit.files.format import Format
+from dialects.kit.files.losses import Loss
+from dialects.kit.files.scope import Scope
+from dialects.kit.files.sheets.patching import patched_sheet
+from dialects.kit.files.sheets.sheet import Sheet
 from gateway.translation.fitting import Fitter, fitted_losses
 from gateway.translation.losses import Comparison
 from gateway.translation.numbering import Numbering, coalesced

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from core.model import Product
-from dialects import jsontext
-from dialects.dialect import Dialect
-from dialects.fields import Many, Nested, Wire, fields_of
-from dialects.format import Loss, Scope
-from dialects.textfiles import as_utf8
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.losses import Loss
+from dialects.kit.files.scope import Scope
+from dialects.kit.files.textfiles import as_utf8
+from dialects.kit.payloads import jsontext
+from dialects.kit.payloads.fields import Many, Nested, Wire, fields_of
 
 
 def patched(

@@ -6,7 +6,7 @@ from typing import IO, NamedTuple, get_args
 
 import msgspec
 
-from dialects.format import Harm, Loss
+from dialects.kit.files.losses import Harm, Loss
 
 _MOST_LINES = 40
 _MOST_GROUPS = 10_000

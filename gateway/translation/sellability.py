@@ -6,9 +6,10 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from core.model import Product, Variant
-from dialects.canonical import Canonical
-from dialects.format import Format, Loss
-from dialects.registry import dialects
+from dialects.kit.canonical import Canonical
+from dialects.kit.files.format import Format
+from dialects.kit.files.losses import Loss
+from dialects.kit.registry import dialects
 
 R = TypeVar("R", Product, Variant)
 

@@ -8,8 +8,11 @@ from msgspec.structs import replace
 
 from core.errors import CatalogError, Invalid, Malformed, Problem
 from core.model import Product, Settings
-from dialects.dialect import Dialect
-from dialects.format import Document, Follow, Format, Loss, Scope, Shape
+from dialects.kit.dialect import Dialect
+from dialects.kit.files.document import Document, Shape
+from dialects.kit.files.format import Format
+from dialects.kit.files.losses import Loss
+from dialects.kit.files.scope import Follow, Scope
 from gateway.translation.creation import Creator
 from gateway.translation.fitting import Fitter, fitted_losses
 from gateway.translation.losses import Comparison

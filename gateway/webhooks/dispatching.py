@@ -3,7 +3,7 @@
 import asyncio
 
 from core.errors import Unavailable
-from dialects.webhooks import SUBSCRIPTIONS, Subscription
+from dialects.kit.serving.webhooks import SUBSCRIPTIONS, Subscription
 from gateway.serving.mount import Mount
 from gateway.serving.observe import logger
 from gateway.state import State

@@ -12,7 +12,7 @@ from core.changes import Change
 from core.model import now
 from core.storage.log import PlaceLost
 from core.transaction import Transaction
-from dialects.webhooks import SUBSCRIPTIONS, Delivery, Subscription, Webhooks
+from dialects.kit.serving.webhooks import SUBSCRIPTIONS, Delivery, Subscription, Webhooks
 from gateway.serving.mount import Mount
 from gateway.serving.observe import logger
 from gateway.webhooks.addresses import without_credentials

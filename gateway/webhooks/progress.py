@@ -9,7 +9,7 @@ from core.catalog import Catalog
 from core.storage.reader import Reader
 from core.storage.shelves import Shelf
 from core.transaction import Transaction
-from dialects.webhooks import PROGRESS_SHELF, SUBSCRIPTIONS, Subscription
+from dialects.kit.serving.webhooks import PROGRESS_SHELF, SUBSCRIPTIONS, Subscription
 
 MOST_ATTEMPTS_KEPT = 50
 

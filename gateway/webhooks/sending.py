@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import httpx
 
-from dialects.remote import tls_context
-from dialects.webhooks import Delivery
+from dialects.kit.calling.remote import tls_context
+from dialects.kit.serving.webhooks import Delivery
 from gateway.webhooks.addresses import Network, is_allowed
 
 Resolver = Callable[[str], Awaitable[Sequence[str]]]

@@ -1,7 +1,7 @@
 import pytest
 
-from dialects.registry import dialect_named
-from dialects.remote import Remote
+from dialects.kit.calling.remote import Remote
+from dialects.kit.registry import dialect_named
 from gateway.contracts.cases import cases_of
 from gateway.contracts.runner import run_case
 from gateway.laws.harness import KEY

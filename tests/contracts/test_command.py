@@ -2,7 +2,7 @@
 
 import pytest
 
-from dialects.registry import dialect_named
+from dialects.kit.registry import dialect_named
 from gateway.contracts.cases import cases_of
 from gateway.contracts.patterns import Bindings
 from gateway.contracts.routes import evidence_by_route

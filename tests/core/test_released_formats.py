@@ -12,7 +12,7 @@ from httpx import Response
 from core.storage import schema
 from core.storage.connection import Connection
 from core.storage.engines import engine_for
-from dialects import canonical
+from dialects.kit import canonical
 
 RELEASED = Path(__file__).parent / "released"
 VERSIONS = range(1, len(schema.MIGRATIONS) + 1)

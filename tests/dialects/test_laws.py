@@ -1,4 +1,4 @@
-from dialects.registry import dialects
+from dialects.kit.registry import dialects
 from gateway.laws import DialectLaws
 
 for name in dialects():

@@ -16,8 +16,8 @@ from msgspec.structs import replace
 from core.identity import renumbered
 from core.model import Price, Settings
 from core.settle import settled
-from dialects.registry import format_named
-from dialects.sheets.workbook import worksheets
+from dialects.kit.files.sheets.workbook import worksheets
+from dialects.kit.registry import format_named
 from gateway import CatalogError, translate
 from gateway.laws.harness import as_core
 from gateway.laws.strategies import products

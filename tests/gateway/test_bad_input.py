@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from dialects import jsontext
-from dialects.decoding import RequestDecoder
-from dialects.fields import fields_of
-from dialects.registry import dialect_named
+from dialects.kit.payloads import jsontext
+from dialects.kit.payloads.decoding import RequestDecoder
+from dialects.kit.payloads.fields import fields_of
+from dialects.kit.registry import dialect_named
 from gateway.laws.harness import Harness
 from gateway.serving.asgi import MAX_BODY
 from tests.support import DIALECTS, paths, shirt

@@ -15,7 +15,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from dialects.registry import dialect_named
+from dialects.kit.registry import dialect_named
 from gateway.laws.harness import KEY
 from tests.support import DIALECTS, client
 from variant_gateway.sandbox import Sandbox

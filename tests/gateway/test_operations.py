@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from dialects.http import Reply
+from dialects.kit.http.messages import Reply
 from gateway.laws.harness import KEY
 from gateway.serving.cache import ReplyCache
 from tests.support import client

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from dialects.access import Allowance
-from dialects.registry import dialect_named
+from dialects.kit.http.access import Allowance
+from dialects.kit.registry import dialect_named
 from gateway.serving.ratelimit import RateLimiter
 from tests.support import DIALECTS
 

@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from dialects.registry import dialect_named
+from dialects.kit.registry import dialect_named
 from gateway.laws.harness import KEY
 from gateway.serving.sandbox import JOURNAL_LENGTH
 from tests.support import ADMIN, DIALECTS, paths, shirt

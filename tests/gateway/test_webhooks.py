@@ -8,7 +8,7 @@ from ipaddress import ip_network
 import httpx
 import pytest
 
-from dialects.webhooks import MOST_SUBSCRIPTIONS, Delivery
+from dialects.kit.serving.webhooks import MOST_SUBSCRIPTIONS, Delivery
 from gateway.webhooks.addresses import is_allowed
 from gateway.webhooks.sending import Sender
 from tests.support import ADMIN, until

@@ -1,10 +1,6 @@
 """Stall, a made-up platform: goods, which come in kinds that have a label and a price in cents."""
 
-from core.rules import Rules
-from dialects.access import KeyHeader
-from dialects.client import Client
-from dialects.dialect import Dialect
-from dialects.format import Names
+from dialects.kit import Client, Dialect, KeyHeader, Names, Rules
 from stall import errors, mapping, routes, wire
 
 

@@ -1,9 +1,17 @@
 from typing import Any
 
-from core.errors import WORDING, CatalogError, Invalid
-from dialects.envelopes import by_field, problems_in, retry_after
-from dialects.http import Refusal, error_for, status_of
-from dialects.kinds import Schema
+from dialects.kit import (
+    WORDING,
+    CatalogError,
+    Invalid,
+    Refusal,
+    Schema,
+    by_field,
+    error_for,
+    problems_in,
+    retry_after,
+    status_of,
+)
 
 SCHEMA: Schema = {"type": "object", "required": ["sorry", "status", "fields"]}
 

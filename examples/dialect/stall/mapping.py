@@ -1,8 +1,18 @@
-from core.model import Option, Product, Variant, provisional_id, single_price
-from core.money import from_minor, to_minor
-from core.text import UNNAMED_VALUE, label, pick, text_in
-from dialects.format import Scope
-from dialects.slots import Slot
+from dialects.kit import (
+    UNNAMED_VALUE,
+    Option,
+    Product,
+    Scope,
+    Slot,
+    Variant,
+    from_minor,
+    label,
+    pick,
+    provisional_id,
+    single_price,
+    text_in,
+    to_minor,
+)
 from stall import wire
 
 NAME = "stall"

@@ -1,6 +1,4 @@
-from core.queries import ProductFilter
-from dialects.call import Call
-from dialects.http import Api, Reply
+from dialects.kit import Api, Call, ProductFilter, Reply
 from stall import mapping, wire
 
 api = Api()

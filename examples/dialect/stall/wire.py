@@ -1,7 +1,6 @@
 from typing import Annotated
 
-from dialects.fields import REQUIRED, SERVER, Wire
-from dialects.kinds import Identifier, String
+from dialects.kit import REQUIRED, SERVER, Identifier, String, Wire
 
 Id = Annotated[int | None, Identifier(), SERVER]
 Words = Annotated[str, String(min=1, max=200), REQUIRED]

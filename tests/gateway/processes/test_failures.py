@@ -11,7 +11,7 @@ import httpx
 import pytest
 
 from core.storage.connection import Outage
-from dialects.registry import dialect_named
+from dialects.kit.registry import dialect_named
 from gateway.laws.harness import KEY
 from tests.support import DIALECTS, client, until
 from variant_gateway.sandbox import Sandbox

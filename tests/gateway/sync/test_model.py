@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
 from core.model import Price
-from dialects.client import Client
-from dialects.remote import Remote
+from dialects.kit.calling.client import Client
+from dialects.kit.calling.remote import Remote
 from dialects.tiendanube.client import TiendanubeClient
 from tests.gateway.sync.world import SHOPS, Crash
 from tests.support import edit

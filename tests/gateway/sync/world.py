@@ -6,7 +6,7 @@ import json
 import httpx
 
 from core.catalog import Store
-from dialects.remote import Remote
+from dialects.kit.calling.remote import Remote
 from gateway.laws.harness import KEY, Harness
 from gateway.sync.running import Run
 from gateway.sync.syncer import Syncer

@@ -1,7 +1,7 @@
 import httpx
 import pytest
 
-from dialects.registry import dialect_named
+from dialects.kit.registry import dialect_named
 from gateway.laws.harness import KEY, Harness
 
 

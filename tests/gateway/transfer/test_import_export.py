@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from msgspec.structs import replace
 
 from core.model import Price
-from dialects.registry import formats
+from dialects.kit.registry import formats
 from gateway.laws.strategies import products
 from tests.support import paths, product, shirt, variant
 

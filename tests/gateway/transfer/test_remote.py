@@ -10,9 +10,9 @@ from httpx import Response
 from msgspec.structs import replace
 
 from core.model import Image, Price
-from dialects.client import Write
-from dialects.registry import dialect_named
-from dialects.remote import Remote, Uncertain
+from dialects.kit.calling.remote import Remote, Uncertain
+from dialects.kit.calling.writes import Write
+from dialects.kit.registry import dialect_named
 from tests.support import product, variant
 
 SHOP = "http://127.0.0.1:9/shop"
@@ -38,7 +38,7 @@ def last_page(number):
 @pytest.fixture
 def waits(monkeypatch):
     waited = []
-    monkeypatch.setattr("dialects.remote.Remote.sleep", staticmethod(waited.append))
+    monkeypatch.setattr("dialects.kit.calling.remote.Remote.sleep", staticmethod(waited.append))
     return waited
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from core.model import Settings
 from core.storage.batch import Batch
-from dialects.registry import format_named
+from dialects.kit.registry import format_named
 from tests.support import variant
 
 CATALOG = """\

@@ -5,7 +5,7 @@ from itertools import product as pairs
 
 import pytest
 
-from dialects.registry import dialect_named
+from dialects.kit.registry import dialect_named
 from gateway import translate
 from gateway.laws.harness import as_core
 from tests.support import DIALECTS, paths, product, shirt, variant

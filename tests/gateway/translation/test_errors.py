@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 
 from core import errors
-from dialects.registry import dialect_named
+from dialects.kit.registry import dialect_named
 from gateway import translate
 from tests.support import DIALECTS
 

@@ -1,0 +1,1 @@
+"""Formats: anything that a catalog is read from or written to, and what is lost on the way."""

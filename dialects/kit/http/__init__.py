@@ -1,0 +1,1 @@
+"""What serving and calling share: messages, statuses, keys and error envelopes."""

@@ -1,0 +1,1 @@
+"""Declaring a platform's payloads, and decoding JSON into them."""

@@ -1,0 +1,1 @@
+"""Answering a platform's API: routes, and what their handlers work with."""
