@@ -4,10 +4,15 @@ import shlex
 
 from gateway.serving.mount import Mount
 
+_MASK = "•" * 8
 
-def curl_line(mount: Mount, url: str, path: str, admin_key: str | None) -> str:
+
+def curl_line(
+    mount: Mount, url: str, path: str, admin_key: str | None, masked: bool = False
+) -> str:
     """A mount's own keys are never shown: the line then takes one from $KEY."""
     shared = admin_key if admin_key in mount.config.keys else None
+    shared = _MASK if shared and masked else shared
     [(name, value)] = mount.dialect.key_headers[0].spell(shared or "$KEY").items()
     header = shlex.quote(f"{name}: {value}") if shared else f'"{name}: {value}"'
     base = url + mount.dialect.base_path(mount.config.options)

@@ -39,6 +39,14 @@ class Log:
         found = await self._fetch(sql, (self._catalog,))
         return (found[0][0], found[0][1]) if found else (0, 0)
 
+    async def latest(self, variant: int, limit: int) -> list[Change]:
+        """A variant's entries, newest first."""
+        sql = "SELECT document FROM vg_changes WHERE catalog = ? AND variant_id = ?"
+        found = await self._fetch(
+            f"{sql} ORDER BY seq DESC LIMIT ?", (self._catalog, variant, limit)
+        )
+        return [change_from(row[0]) for row in found]
+
     async def after(
         self,
         place: int | None,

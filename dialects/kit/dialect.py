@@ -6,6 +6,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import Any, ClassVar
 
+from core.model import Variant
 from core.storage.reader import Reader
 from core.storage.shelves import Shelf
 from dialects.kit.calling.client import Client
@@ -57,6 +58,10 @@ class Dialect(Platform):
     def secrets(self, options: Any) -> Iterable[str]:
         """Those of a mount's settings that must not appear in a log or a journal."""
         return ()
+
+    def stock_path(self, variant: Variant) -> str | None:
+        """The record that shows this variant's stock, if that is not the variant's own."""
+        return None
 
     def reply_headers(self, scope: Scope) -> Mapping[str, str]:
         return {}

@@ -77,6 +77,10 @@ class Pretix(Dialect):
         if slugs != (scope.options.organizer, scope.options.event):
             raise Forbidden
 
+    def stock_path(self, variant: Variant) -> str | None:
+        number = variant.refs.get(quotas.QUOTA_REF, variant.id)
+        return None if variant.stock is None else f"/quotas/{number}/"
+
     def shows_variant(self, product: Product) -> bool:
         return mapping.has_variations(product)
 

@@ -2,7 +2,18 @@
 
 from starlette.routing import BaseRoute
 
-from gateway.admin import browsing, changes, console, sandbox, service, shops, translating, webhooks
+from gateway.admin import (
+    browsing,
+    changes,
+    console,
+    files,
+    sandbox,
+    service,
+    shops,
+    translating,
+    variants,
+    webhooks,
+)
 from gateway.admin.endpoints import EXCEPTION_HANDLERS
 from gateway.state import State
 
@@ -14,6 +25,8 @@ def routes(state: State) -> list[BaseRoute]:
         *service.ROUTES,
         *translating.ROUTES,
         *browsing.ROUTES,
+        *variants.ROUTES,
+        *files.ROUTES,
         *changes.ROUTES,
         *webhooks.ROUTES,
         *shops.ROUTES,

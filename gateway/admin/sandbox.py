@@ -1,20 +1,15 @@
 """The routes that exist only with --sandbox, under /_gateway/catalogs/{name}."""
 
-import io
-
 import msgspec
 from starlette.requests import Request
 from starlette.responses import Response
 
 from core.errors import Malformed
 from gateway.admin.endpoints import body_of, catalog_of, parameters, reply, route
+from gateway.admin.files import outcome_of, uploaded
 from gateway.admin.translating import Reading
-from gateway.config import check_settings
 from gateway.serving.sandbox import Fault, Sandbox
 from gateway.state import State
-from gateway.transfer.importing import Importer
-from gateway.translation.inputs import Input
-from gateway.translation.translator import Assumptions
 
 _MOST_FAULTS = 100
 
@@ -35,24 +30,9 @@ async def reset(state: State, request: Request) -> Response:
 
 
 async def load(state: State, request: Request) -> Response:
-    catalog, asked = catalog_of(state, request), parameters(request, Reading)
-    given = Input(io.BytesIO(await body_of(request)), asked.source)
-    assumed = Assumptions(asked.language, asked.currency, "docs", asked.decimal_mark, asked.fit)
-    check_settings(assumed.settings(catalog.settings))
-    scope = assumed.reading(given.format, catalog.settings)
-    documents = list(given.documents(scope))
-    done = await catalog.write(
-        lambda transaction: Importer(transaction, given.format, scope).run(documents),
-        source="sandbox",
-    )
-    return reply(
-        {
-            **done.products,
-            "variants": done.variants,
-            "variants_created": done.variants_created,
-            "losses": done.losses,
-        }
-    )
+    catalog = catalog_of(state, request)
+    file = await uploaded(request, parameters(request, Reading), catalog)
+    return reply(outcome_of(await catalog.write(file.into, source="sandbox")))
 
 
 async def journal(state: State, request: Request) -> Response:

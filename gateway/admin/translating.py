@@ -30,7 +30,7 @@ class Reading(Struct, kw_only=True, forbid_unknown_fields=True):
     fit: bool = False
 
 
-class _Translating(Reading, kw_only=True):
+class Translating(Reading, kw_only=True):
     target: str = field(name="to")
     mode: Mode = field(default="read", name="as")
     follow: Follow = "docs"
@@ -43,9 +43,13 @@ class _Example(Struct):
 
 
 async def translate_body(state: State, request: Request) -> Response:
-    arguments = asdict(parameters(request, _Translating))
+    arguments = asdict(parameters(request, Translating))
     as_text = arguments.pop("text")
     result = await run_in_threadpool(partial(translate, await body_of(request), **arguments))
+    return reply_with(result, as_text)
+
+
+def reply_with(result: Translation, as_text: bool) -> Response:
     payload = _text(result) if as_text else _embedded(result)
     response = reply({"payload": payload, "losses": result.losses})
     response.headers.update({"X-Source-Format": result.source, "X-Payload-Type": result.media_type})

@@ -6,7 +6,6 @@ from typing import IO, Any
 
 import click
 
-from core.transaction import Transaction
 from dialects.kit.registry import format_named
 from gateway.cli.common import FOLLOW, FORMATS, option, options
 from gateway.cli.database import Place, catalog_options
@@ -14,7 +13,7 @@ from gateway.cli.output import deliver
 from gateway.cli.taking_in import take_in
 from gateway.config import check_settings
 from gateway.transfer.exporting import exported
-from gateway.transfer.importing import Imported, Importer
+from gateway.transfer.files import ReadFile
 from gateway.translation.api import JSON, Job
 from gateway.translation.inputs import Input
 from gateway.translation.translator import Assumptions, Mode
@@ -111,17 +110,11 @@ def import_(
       variant-gateway import products.csv --currency ARS --language es
       variant-gateway import --from core backup.json --database sqlite:///restored.db
     """
-    given, assumptions = Input(file, source), Assumptions(**assumed)
+    given = Input(file, source)
     with place.opened() as local:
-        check_settings(assumptions.settings(local.catalog.settings))
-        scope = assumptions.reading(given.format, local.catalog.settings)
-        documents = list(given.documents(scope))
-        products = [product for document in documents for product in document.products]
-
-        async def imported(transaction: Transaction) -> Imported:
-            return await Importer(transaction, given.format, scope).run(documents, dry_run)
-
-        take_in(local, imported, "Imported", report, strict, dry_run, "import", products)
+        read = ReadFile(given, Assumptions(**assumed), local.catalog.settings)
+        imported = partial(read.into, with_entries=dry_run)
+        take_in(local, imported, "Imported", report, strict, dry_run, "import", read.products)
 
 
 @click.command()

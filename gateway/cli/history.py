@@ -9,9 +9,7 @@ from core.changes import Change
 from core.queries import VariantFilter
 from gateway.cli.common import option, printable, say
 from gateway.cli.database import OpenCatalog, Place, catalog_options
-from gateway.transfer.changes import fact_name, shown
-
-_TOLD_AS_FACTS = ("prices", "stock", "levels", "uncounted", "active")
+from gateway.history import told
 
 
 @click.command()
@@ -44,13 +42,6 @@ def _changes(local: OpenCatalog) -> Iterator[Change]:
 
 def _line(change: Change) -> str:
     name = change.name if change.product else f"{change.kind} {change.name or change.record}"
-    what: list[str] = [] if change.action == "updated" else [change.action]
-    for fact, (old, new) in change.facts.items():
-        if change.action == "updated":
-            what.append(f"{fact_name(fact)} {shown(fact, old)} -> {shown(fact, new)}")
-        elif fact != "active":
-            what.append(f"{fact_name(fact)} {shown(fact, new if old is None else old)}")
-    what += [field for field in change.fields if field not in _TOLD_AS_FACTS]
     code = f" ({change.sku})" if change.sku else ""
     who = f"{change.at:%Y-%m-%d %H:%M:%S}  {change.source:<12}"
-    return f"{who} {name}{code}: {', '.join(what) or 'updated'}"
+    return f"{who} {name}{code}: {told(change)}"

@@ -14,7 +14,11 @@ export async function send(path, query = {}, details = {}) {
   const response = await fetch(`_gateway/${path}?${new URLSearchParams(given)}`, { headers, ...details });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new Error(problem.detail ?? `The gateway answered ${response.status}.`);
+  throw Object.assign(new Error(problem.detail ?? `The gateway answered ${response.status}.`), { status: response.status });
 }
 
 export const get = async (path, query) => (await send(path, query)).json();
+
+export const post = async (path, query, body) => (await send(path, query, { method: "POST", body })).json();
+
+export const catalogsOf = (mounts) => [...new Set(mounts.map((mount) => mount.catalog))];

@@ -5,7 +5,7 @@ export function h(tag, attributes = {}, ...children) {
   const element = document.createElement(name);
   if (classes.length) element.className = classes.join(" ");
   for (const [key, value] of Object.entries(attributes)) {
-    if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
+    if (key.startsWith("on")) value && element.addEventListener(key.slice(2), value);
     else if (value !== false && value != null) element.setAttribute(key, value === true ? "" : value);
   }
   return fill(element, children);
@@ -22,6 +22,10 @@ export const field = (label, control) => h("label.field", {}, h("span", {}, labe
 
 export const options = (pairs) => pairs.map(([value, title]) => h("option", { value }, title));
 
+export const choice = (pairs, onchange) => h("select", { onchange }, options(pairs));
+
+export const time = (at) => h("time", { datetime: at }, new Date(at).toLocaleString("sv"));
+
 export const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 export const alert = (error) => h("p.alert", { role: "alert" }, error.message);
@@ -36,16 +40,46 @@ export function table(label, headers, rows) {
 const TOKEN = /("(?:[^"\\]|\\.)*")(\s*:)?|-?\d[\d.e+-]*|true|false|null/g;
 const LONGEST_COLOURED = 200_000;
 
-// JSON stays the server's own text: parsing it here would turn 19.00 into 19.
-export function code(text, label, isJson = true) {
+function coloured(text) {
   const parts = [];
   let end = 0;
-  for (const found of isJson && text.length < LONGEST_COLOURED ? text.matchAll(TOKEN) : []) {
+  for (const found of text.matchAll(TOKEN)) {
     const kind = found[2] ? "key" : found[1] ? "string" : found[0] === "null" ? "null" : "number";
     parts.push(text.slice(end, found.index), h(`span.${kind}`, {}, found[0]));
     end = found.index + found[0].length;
   }
-  return h("pre", { tabindex: 0, role: "group", "aria-label": label }, parts, text.slice(end));
+  return [parts, text.slice(end)];
+}
+
+function marked(text, before) {
+  const old = Map.groupBy(before.split("\n"), (line) => line);
+  return text.split("\n").map((line) =>
+    old.get(line)?.pop() === undefined ? h("mark", {}, coloured(line), "\n") : [coloured(line), "\n"]);
+}
+
+// JSON stays the server's own text: parsing it here would turn 19.00 into 19.
+// Lines that are not in `before` are marked.
+export function code(text, label, { isJson = true, before } = {}) {
+  const isPlain = !isJson || text.length > LONGEST_COLOURED;
+  const content = isPlain ? text : before === undefined ? coloured(text) : marked(text, before);
+  return h("pre", { tabindex: 0, role: "group", "aria-label": label }, content);
+}
+
+export function save(name, content) {
+  const href = URL.createObjectURL(new Blob([content]));
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export const download = (label, name, content) => h("button.small", { onclick: () => save(name, content) }, label);
+
+// For a page that is redrawn: keeps the keyboard's place, by the `data-place` of its controls.
+export async function keepingFocus(page, redraw) {
+  const place = page.contains(document.activeElement) && document.activeElement.dataset.place;
+  await redraw();
+  if (!place || page.contains(document.activeElement)) return;
+  const controls = [...page.querySelectorAll("[data-place]")];
+  (controls.find((control) => control.dataset.place === place) ?? controls[0])?.focus();
 }
 
 // Runs `load` and shows its outcome, unless a later call has started meanwhile.

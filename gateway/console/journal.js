@@ -1,8 +1,8 @@
-import { get, send } from "./api.js";
+import { catalogsOf, get, send } from "./api.js";
 import { code, h, heading, latest, table } from "./dom.js";
 
 export function journalPage(mounts) {
-  const routes = [...new Set(mounts.map((mount) => `catalogs/${mount.catalog}/journal`))];
+  const routes = catalogsOf(mounts).map((name) => `catalogs/${name}/journal`);
   const list = h("div.card");
   const show = latest(list);
 
@@ -33,5 +33,5 @@ function row({ at, status, method, mount, path, query, headers, body }) {
     h("td.narrow", {}, h(`span.badge.${status < 400 ? "fine" : "refused"}`, {}, String(status))),
     h("td", {}, h("details", {},
       h("summary.mono", {}, h("b", {}, method), " ", address),
-      code(`${lines.join("\n")}\n\n${body}`.trim(), "Headers and body", false))));
+      code(`${lines.join("\n")}\n\n${body}`.trim(), "Headers and body", { isJson: false }))));
 }

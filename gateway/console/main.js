@@ -1,9 +1,14 @@
 import { get, key } from "./api.js";
 import { catalogPage } from "./catalog.js";
 import { alert, field, fill, h, heading } from "./dom.js";
+import { filesPage } from "./files.js";
 import { journalPage } from "./journal.js";
 import { referencePage } from "./reference.js";
+import { shopsPage } from "./shops.js";
 import { translatePage } from "./translate.js";
+import { webhooksPage } from "./webhooks.js";
+
+const POLL_MILLISECONDS = 1500;
 
 const main = document.querySelector("main");
 const nav = document.querySelector("nav");
@@ -20,6 +25,9 @@ async function start() {
     const [mounts, formats] = await Promise.all([get("mounts"), get("formats")]);
     pages = [
       ["Catalog", catalogPage(mounts)],
+      ["Shops", shopsPage(mounts)],
+      ["Webhooks", webhooksPage(mounts)],
+      ["Files", filesPage(mounts, formats)],
       ["Translate", translatePage(formats)],
       ...(mounts.some((mount) => mount.sandbox) ? [["Journal", journalPage(mounts)]] : []),
       ["API", referencePage(mounts)],
@@ -31,8 +39,18 @@ async function start() {
   showPage();
 }
 
+const currentPage = () => pages.find((page) => page.hash === location.hash) ?? pages[0];
+
+async function keepPolling() {
+  try {
+    if (!document.hidden) await currentPage()?.poll?.();
+  } finally {
+    setTimeout(keepPolling, POLL_MILLISECONDS);
+  }
+}
+
 function showPage() {
-  const current = pages.find((page) => page.hash === location.hash) ?? pages[0];
+  const current = currentPage();
   if (!nav.children.length) fill(nav, pages.map((page) => h("a", { href: page.hash }, page.title)));
   pages.forEach((page, index) => (nav.children[index].ariaCurrent = page === current ? "page" : null));
   document.title = `${current.title} · variant-gateway`;
@@ -61,4 +79,4 @@ function askForKey(error) {
 }
 
 addEventListener("hashchange", () => (pages.length && !location.hash.includes("key=") ? showPage() : start()));
-start();
+start().then(keepPolling);

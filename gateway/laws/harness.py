@@ -81,10 +81,8 @@ class Harness:
             reply = self.run(self.http.send(request))
             return httpx.Response(reply.status_code, headers=reply.headers, content=reply.content)
 
-        remote = Remote(mount.dialect, url, mount.config.keys[0])
-        headers = remote.http.headers
-        remote.close()
-        remote.http = httpx.Client(headers=headers, transport=httpx.MockTransport(answer))
+        transport = httpx.MockTransport(answer)
+        remote = Remote(mount.dialect, url, mount.config.keys[0], transport=transport)
         return Shop(remote, Settings(), assumed or Assumptions())
 
     def write(self, operation: Operation[Any]) -> Any:

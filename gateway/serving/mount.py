@@ -108,6 +108,14 @@ class Mount:
         )
         await asgi.send_reply(send, reply, common, request.method == "HEAD")
 
+    async def look_up(self, path: str) -> bytes:
+        """The body of a GET that the gateway makes of itself, past keys, limits and the journal."""
+        path = self.dialect.base_path(self.config.options) + path
+        if not (match := self.dialect.api.match(path, self.config.options)):
+            raise NotFound
+        request = Request("GET", self.prefix, path, "", {}, mount=self.prefix)
+        return (await self._handle(request, match.routes["GET"], match.params, self.catalog)).body
+
     async def _answer(
         self, request: Request, match: Match | None, receive: Receive, rate_headers: dict[str, str]
     ) -> Reply:

@@ -12,17 +12,24 @@ from gateway.translation.translator import Assumptions, Mode, Translator
 async def exported(
     store: Store, catalog: Catalog, target: Format, mode: Mode, assumed: Assumptions
 ) -> tuple[bytes, list[Loss]]:
+    return as_file(await snapshot_of(store, catalog), target, mode, assumed)
+
+
+async def snapshot_of(store: Store, catalog: Catalog) -> Document:
     async with store.snapshot(catalog.name) as reader:
         last_id = await reader.stored_last_id() or 0
         products = [product async for product in all_products(reader)]
-        retired = {
-            "product": await reader.retired("product"),
-            "variant": await reader.retired("variant"),
-        }
-        records = await reader.public_shelves()
-    settings = assumed.settings(catalog.settings)
+        retired = {kind: await reader.retired(kind) for kind in ("product", "variant")}
+        ledger = Ledger(catalog.settings, last_id, retired, await reader.public_shelves())
+    return Document(Shape.PRODUCTS, products, ledger=ledger)
+
+
+def as_file(
+    snapshot: Document, target: Format, mode: Mode, assumed: Assumptions
+) -> tuple[bytes, list[Loss]]:
+    products, ledger = snapshot.products, snapshot.ledger
+    settings = assumed.settings(ledger.settings if ledger else None)
     if isinstance(target, Canonical) and mode == "read":
-        ledger = Ledger(catalog.settings, last_id, retired, records)
         return target.dump(products, Shape.PRODUCTS, target.scope(settings), ledger), []
     assumed = assumed._replace(language=settings.language, currency=settings.currency)
     translator = Translator(format_named(Canonical.name), target, mode, assumed)

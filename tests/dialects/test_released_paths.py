@@ -21,7 +21,7 @@ def test_every_name_is_at_its_old_path_and_is_the_kits_own(line):
     for name in names:
         held = getattr(module, name)
         assert held is getattr(kit, name, held) or name == "retry_after"
-        assert not getattr(held, "__module__", "").startswith(path)
+        assert not str(getattr(held, "__module__", "")).startswith(path)
 
 
 def test_the_released_example_passes_its_own_tests(tmp_path, monkeypatch):

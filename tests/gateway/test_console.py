@@ -3,13 +3,18 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from dialects.webround.ids import IDS
 from gateway.laws.harness import KEY
-from tests.support import client
+from tests.support import base_url, client
+from variant_gateway.receiver import Receiver
 from variant_gateway.sandbox import Sandbox
 
 SCREENSHOTS = Path(__file__).parents[2] / "screenshots"
@@ -28,20 +33,49 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
+class LinkedShop:
+    def __init__(self, server, folder):
+        self._http, self._folder = client(server, "tiendanube"), folder
+
+    def sync(self):
+        command = [sys.executable, "-m", "variant_gateway", "sync", "--apply", "--fit"]
+        subprocess.run(command, cwd=self._folder)
+
+    def quarrel(self, catalog):
+        self.sync()
+        shirt = self._http.get("/products?handle=linen-shirt").json()[0]
+        first, *_, last = (f"/products/{shirt['id']}/variants/{v['id']}" for v in shirt["variants"])
+        self._http.put(first, json={"sku": "THEIRS"})
+        self._http.delete(last)
+        client(catalog, "tiendanube").put("/products/1/variants/2", json={"sku": "OURS"})
+        self.sync()
+
+
 @pytest.fixture
-def server(serve):
-    return serve("--demo", "--sandbox")
+def linked_shop(serve, tmp_path, monkeypatch):
+    shop = serve("--sandbox", "--database", "sqlite:///shop.db")
+    table = f'name = "tienda"\ndialect = "tiendanube"\nurl = "{base_url(shop, "tiendanube")}"'
+    (tmp_path / "gateway.toml").write_text(f'[[shop]]\n{table}\nkey_env = "THEIR_KEY"')
+    monkeypatch.setenv("THEIR_KEY", KEY)
+    return LinkedShop(shop, tmp_path)
+
+
+@pytest.fixture
+def server(request, serve):
+    if "linked_shop" in request.fixturenames:
+        request.getfixturevalue("linked_shop")
+    return serve("--demo", "--sandbox", "--database", "sqlite:///variant-gateway.db")
 
 
 @pytest.fixture
 def page(browser, server):
-    """Opened by the printed link. No script may fail, be blocked, or reach elsewhere."""
-    page, complaints = browser.new_page(viewport={"width": 1440, "height": 900}), []
+    """Opened by a link with the key. No script may fail, be blocked, or reach elsewhere."""
+    page, complaints = browser.new_page(viewport={"width": 1440, "height": 1000}), []
     page.on("pageerror", complaints.append)
     page.on("console", lambda m: "Failed to load" in m.text or complaints.append(m.text))
     page.on("request", lambda r: server.url in r.url or complaints.append(r.url))
-    [link] = [line.split()[1] for line in server.log.read_text().splitlines() if "Console" in line]
-    page.goto(link)
+    page.set_default_timeout(10_000)
+    page.goto(f"{server.url}/#key={KEY}")
     yield page
     page.close()
     assert complaints == []
@@ -69,12 +103,108 @@ def test_it_is_served_under_a_strict_policy_and_can_step_aside(open_gateway):
 def test_one_variant_in_five_dialects(page):
     expect(page.locator(".view")).to_have_count(5)
     assert KEY not in page.url
-    shoot(page, "catalog")
     page.get_by_role("button", name="Sand / M").focus()
     page.keyboard.press("Enter")
     expect(page.get_by_label("As Selectwin shows it")).to_contain_text('"unitPrice": 2500')
     expect(page.get_by_label("As Spiffy shows it")).to_contain_text('"grams": 270.0')
+
+
+@in_browser
+def test_the_key_is_masked_on_screen_and_whole_when_copied(page):
+    page.context.grant_permissions(["clipboard-read"])
     expect(page.locator(".view > code").first).to_contain_text("curl -H")
+    assert KEY not in page.content()
+    page.get_by_role("button", name="Copy the curl line for Spiffy").click()
+    assert f"Bearer {KEY}'" in page.evaluate("navigator.clipboard.readText()")
+
+
+@in_browser
+def test_a_change_through_one_dialect_shows_in_the_others_and_in_the_history(page, server):
+    form = page.get_by_role("form", name="Change this variant")
+    form.get_by_label("Through").select_option("/spiffy")
+    form.get_by_role("textbox").fill("4")
+    page.keyboard.press("Enter")
+    for label, line in [
+        ("As Tiendanube shows it", '"stock": 4'),
+        ("As Spiffy shows it", '"inventory_quantity": 4'),
+        ("As Webround shows it", '"quantity": 4'),
+        ("Its stock as pretix shows it", '"size": 4'),
+    ]:
+        expect(page.get_by_label(label).locator("mark").first).to_contain_text(line)
+    expect(page.get_by_role("listitem").first).to_contain_text("/spiffystock 5 -> 4")
+    expect(form).to_contain_text('"old_inventory_quantity":5')
+    shoot(page, "catalog")
+
+    client(server, "pretix").patch("/items/1/variations/2/", json={"default_price": "18.00"})
+    marks = page.get_by_label("As Selectwin shows it").locator("mark")
+    expect(marks.first).to_contain_text('"unitPrice": 1800')
+    expect(page.get_by_role("row", name="Indigo / S")).to_contain_text("18.00")
+    form.get_by_role("textbox").fill("many")
+    page.keyboard.press("Enter")
+    expect(form.get_by_role("alert")).to_contain_text("stock")
+
+
+@in_browser
+def test_a_conflict_and_a_deletion_are_settled_by_buttons(page, server, linked_shop):
+    go(page, "Shops")
+    expect(page.get_by_role("article")).to_contain_text("not synced yet")
+    linked_shop.quarrel(server)
+    conflict = page.get_by_role("row", name="conflict")
+    expect(conflict).to_contain_text("OURS in the catalog, and THEIRS in the shop")
+    shoot(page, "shops")
+    conflict.get_by_role("button", name="Take the shop's").focus()
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("button", name="Leave it deleted on that side")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("article")).to_contain_text("Nothing waits.")
+    linked_shop.sync()
+    assert client(server, "tiendanube").get("/products/1/variants/2").json()["sku"] == "THEIRS"
+
+
+def failed_delivery(server):
+    hook = {"event": "product/updated", "url": (receiver := Receiver(500)).url}
+    client(server, "tiendanube").post("/webhooks", json=hook).raise_for_status()
+    client(server, "webround").patch(f"/skus/{IDS.spell('variant', 2)}", json={"quantity": 3})
+    return receiver
+
+
+@in_browser
+def test_a_failed_delivery_is_sent_again(page, server):
+    with closing(failed_delivery(server)) as receiver:
+        go(page, "Webhooks")
+        expect(page.get_by_role("row", name="failed").first).to_contain_text("product/updated")
+        receiver.status = 200
+        page.get_by_role("button", name="Send again").first.click()
+        expect(page.get_by_role("row", name="delivered").first).to_be_visible()
+        shoot(page, "webhooks")
+
+
+def choose_sheet(page):
+    file = {"name": "productos.csv", "mimeType": "text/csv", "buffer": SHEET.encode("cp1252")}
+    page.locator("input[type=file]").set_input_files(file)
+
+
+@in_browser
+def test_an_import_is_previewed_then_confirmed_and_the_catalog_exported(page, server):
+    def ponchos():
+        return client(server, "spiffy").get("/products/count.json").json()["count"] - 4
+
+    go(page, "Files")
+    choose_sheet(page)
+    expect(page.get_by_label("Changes")).to_contain_text("price 1299.9")
+    expect(page.get_by_role("table", name="Losses")).to_contain_text("currency")
+    assert ponchos() == 0
+    shoot(page, "files")
+    page.get_by_role("button", name="Confirm the import").click()
+    expect(page.locator("main")).to_contain_text("Imported 1 product")
+    assert ponchos() == 1
+
+    page.get_by_role("combobox", name="To", exact=True).select_option("shopify-csv")
+    page.get_by_role("button", name="Export").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download", exact=True).click()
+    assert download.value.suggested_filename == "shopify-csv.csv"
+    assert "Poncho añil" in download.value.path().read_text()
 
 
 @in_browser
@@ -168,12 +298,16 @@ def test_every_operation_of_every_mount_opens(page):
 
 
 @in_browser
-def test_at_phone_width_nothing_overflows(page, server):
-    client(server, "pretix").get("/items/")
+def test_at_phone_width_nothing_overflows(page, server, linked_shop):
+    linked_shop.quarrel(server)
+    failed_delivery(server).close()
     page.set_viewport_size({"width": 375, "height": 800})
     page.emulate_media(color_scheme="dark")
     for section, shown in [
         ("Catalog", ".view"),
+        ("Shops", "td"),
+        ("Webhooks", "td"),
+        ("Files", "pre"),
         ("Journal", "td"),
         ("API", "summary"),
         ("Translate", "td"),
@@ -181,6 +315,8 @@ def test_at_phone_width_nothing_overflows(page, server):
         go(page, section)
         if section == "Translate":
             page.get_by_role("button", name="Load an example").click()
+        if section == "Files":
+            choose_sheet(page)
         expect(page.locator(shown).first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") == 375
         shoot(page, f"phone-{section.lower()}")

@@ -46,6 +46,7 @@ class Remote:
         key: str,
         timeout: float = 30,
         contact: str | None = None,
+        transport: httpx.BaseTransport | None = None,
     ) -> None:
         self.dialect, self._key, self.contact = dialect, key, contact
         try:
@@ -60,7 +61,10 @@ class Remote:
             raise Invalid(detail="the key must be printable ASCII, without spaces around it")
         self.key_headers = dialect.client.credentials(dialect, key)
         self.http = httpx.Client(
-            headers={"Accept": "application/json"}, timeout=timeout, verify=tls_context()
+            headers={"Accept": "application/json"},
+            timeout=timeout,
+            verify=tls_context(),
+            transport=transport,
         )
         self.introduce(contact or "self-hosted")
 
