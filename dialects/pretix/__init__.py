@@ -78,8 +78,7 @@ class Pretix(Dialect):
             raise Forbidden
 
     def stock_path(self, variant: Variant) -> str | None:
-        number = variant.refs.get(quotas.QUOTA_REF, variant.id)
-        return None if variant.stock is None else f"/quotas/{number}/"
+        return f"/quotas/{variant.refs.get(quotas.QUOTA_REF, variant.id)}/"
 
     def shows_variant(self, product: Product) -> bool:
         return mapping.has_variations(product)

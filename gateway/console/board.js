@@ -5,7 +5,7 @@ import { alert, fill, h, heading, keepingFocus, latest } from "./dom.js";
 
 // `load` gives a catalog's things, and `card` draws one. Its `act` runs an action and redraws.
 export function boardPage(mounts, { title, lead, empty, load, card }) {
-  const list = h("div.stack");
+  const list = h("div.stack", { tabindex: -1 });
   const notice = h("div.notice", { role: "status" });
   const show = latest(list);
   let drawn;

@@ -73,13 +73,13 @@ export function save(name, content) {
 
 export const download = (label, name, content) => h("button.small", { onclick: () => save(name, content) }, label);
 
-// For a page that is redrawn: keeps the keyboard's place, by the `data-place` of its controls.
-export async function keepingFocus(page, redraw) {
-  const place = page.contains(document.activeElement) && document.activeElement.dataset.place;
+// For a list that is redrawn: keeps the keyboard's place, by the `data-place` of its controls.
+// If that control is gone the list itself takes it, so that a second Enter settles nothing else.
+export async function keepingFocus(list, redraw) {
+  const place = list.contains(document.activeElement) && document.activeElement.dataset.place;
   await redraw();
-  if (!place || page.contains(document.activeElement)) return;
-  const controls = [...page.querySelectorAll("[data-place]")];
-  (controls.find((control) => control.dataset.place === place) ?? controls[0])?.focus();
+  if (!place || list.contains(document.activeElement)) return;
+  ([...list.querySelectorAll("[data-place]")].find((control) => control.dataset.place === place) ?? list).focus();
 }
 
 // Runs `load` and shows its outcome, unless a later call has started meanwhile.

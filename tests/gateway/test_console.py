@@ -154,6 +154,8 @@ def test_a_conflict_and_a_deletion_are_settled_by_buttons(page, server, linked_s
     shoot(page, "shops")
     conflict.get_by_role("button", name="Take the shop's").focus()
     page.keyboard.press("Enter")
+    expect(conflict).to_have_count(0)
+    page.keyboard.press("Tab")
     expect(page.get_by_role("button", name="Leave it deleted on that side")).to_be_focused()
     page.keyboard.press("Enter")
     expect(page.get_by_role("article")).to_contain_text("Nothing waits.")

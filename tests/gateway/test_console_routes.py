@@ -82,6 +82,10 @@ def test_views_have_a_masked_curl_line_and_the_record_that_holds_the_stock(gatew
     assert all(KEY in v["curl"] and KEY not in v["masked_curl"] for v in views.values())
     assert json.loads(views["pretix"]["beside"]["body"])["size"] == 5
     assert [title for title, view in views.items() if not view["has_stock"]] == ["Selectwin"]
+    untracked = admin(gateway, "GET", "/browse/default/variants/7").json()
+    assert [(v["has_stock"], v["beside"]) for v in untracked if v["title"] == "pretix"] == [
+        (True, None)
+    ]
 
 
 def test_an_import_does_what_its_preview_showed_or_nothing(gateway):
