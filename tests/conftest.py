@@ -1,3 +1,4 @@
+import gc
 import itertools
 import shutil
 import tempfile
@@ -25,6 +26,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 _database_numbers = itertools.count()
+
+
+def pytest_collection_finish():
+    """Otherwise the collector walks all that pytest and Hypothesis hold, again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

@@ -51,7 +51,7 @@ def base_url(server, name):
 def client(server, name, kind=httpx.Client, **more):
     """For a gateway in a process of its own."""
     headers = dialect_named(name).key_headers[0].spell(KEY)
-    return kind(base_url=base_url(server, name), headers=headers, timeout=60, **more)
+    return kind(base_url=base_url(server, name), headers=headers, timeout=60, verify=False, **more)
 
 
 def paths(name, saved):

@@ -23,6 +23,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", PAGES[page].read_text(), re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(page, "console")))
 def test_commands_print_what_the_page_shows(page, tmp_path, request):
     """Port 8000 is the demo, as `make run` serves it, and 8001 the stand-in for a new shop."""

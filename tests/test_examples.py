@@ -49,6 +49,7 @@ def test_gateway_toml():
     ]
 
 
+@pytest.mark.slow
 def test_the_example_tests_under_xdist_beside_a_core_package_of_the_users_own(pytester):
     shutil.copy(EXAMPLES / "test_retry.py", pytester.path)
     shutil.copy(EXAMPLES / "test_webhook.py", pytester.path)

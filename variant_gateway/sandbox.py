@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -9,6 +10,15 @@ from typing import Any, Literal
 import httpx
 
 from variant_gateway.receiver import Receiver
+
+_tls_context = cache(partial(httpx.create_ssl_context, trust_env=False))
+"""Shared, since loading the certificates takes longer than most tests."""
+
+
+def _client(url: str, headers: dict[str, str], timeout: float = 5) -> httpx.Client:
+    return httpx.Client(
+        base_url=url, headers=headers, timeout=timeout, verify=_tls_context(), trust_env=False
+    )
 
 
 @dataclass(frozen=True)
@@ -20,7 +30,7 @@ class Endpoint:
     headers: dict[str, str]
 
     def client(self) -> httpx.Client:
-        return httpx.Client(base_url=self.url, headers=self.headers, trust_env=False)
+        return _client(self.url, self.headers)
 
 
 class Sandbox:
@@ -30,9 +40,7 @@ class Sandbox:
         self.url, self.key = url, key
         self._receivers: list[Receiver] = []
         headers = {"Authorization": f"Bearer {key}"}
-        self._admin = httpx.Client(
-            base_url=f"{url}/_gateway", headers=headers, timeout=120, trust_env=False
-        )
+        self._admin = _client(f"{url}/_gateway", headers, timeout=120)
         self.endpoints = {
             mount["dialect"]: Endpoint(mount["base_url"], mount["url"], mount["headers"])
             for mount in self._call("GET", "/mounts")

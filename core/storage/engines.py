@@ -9,10 +9,11 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, count
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from urllib.parse import quote, urlsplit
 
-from databases import Database
+if TYPE_CHECKING:
+    from databases import Database
 
 Row = Sequence[Any]
 Statement = tuple[str, Row]
@@ -21,6 +22,13 @@ LOCK_WAIT_SECONDS = 30
 
 class StorageError(Exception):
     """A database that cannot be used as it is configured."""
+
+
+def _database(url: str, **options: Any) -> "Database":
+    # Imported late: it brings SQLAlchemy, a quarter of the start of a command that may not need it.
+    from databases import Database
+
+    return Database(url, **options)
 
 
 class Insert(NamedTuple):
@@ -52,7 +60,7 @@ class Engine(ABC):
     outages: tuple[type[BaseException], ...]
 
     @abstractmethod
-    def database(self) -> Database: ...
+    def database(self) -> "Database": ...
 
     @abstractmethod
     def pack(self, values: Sequence[int] | Sequence[str]) -> object:
@@ -110,13 +118,13 @@ class Sqlite(Engine):
         self._file: tuple[int, int] | None = None
         self._peeker: sqlite3.Connection | None = None
 
-    def database(self) -> Database:
+    def database(self) -> "Database":
         # Tried here first: when aiosqlite fails to open a file, its thread outlives the loop.
         if self._file is None:
             sqlite3.connect(self.label).close()
         self._check_file()
         url = f"sqlite+aiosqlite:///{quote(self.label)}"
-        return Database(url, timeout=LOCK_WAIT_SECONDS, cached_statements=512)
+        return _database(url, timeout=LOCK_WAIT_SECONDS, cached_statements=512)
 
     def pack(self, values: Sequence[int] | Sequence[str]) -> object:
         return json.dumps(values)
@@ -197,9 +205,9 @@ class Postgres(Engine):
         self.outages = (asyncpg.PostgresError, asyncpg.InterfaceError, OSError, EOFError)
         self.outages += (asyncpg.InternalClientError,)
 
-    def database(self) -> Database:
+    def database(self) -> "Database":
         # asyncpg reads the whole URL (sslmode, a socket's folder); `databases` only a part.
-        return Database(
+        return _database(
             "postgresql://",
             dsn=self._url,
             database=None,

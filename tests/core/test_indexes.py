@@ -11,6 +11,8 @@ from core.queries import ProductFilter, VariantFilter, Window
 from core.storage.reader import Reader
 from tests.support import product, variant
 
+pytestmark = pytest.mark.slow
+
 SOON = now() + timedelta(days=1)
 FILTERS = [
     (VariantFilter(since_id=5000), "id"),

@@ -1,8 +1,6 @@
-"""A plug-in that was written for the first release. tests/released_dialect never changes."""
+"""What plug-ins import. The first release's example is run, unchanged, in test_packaging.py."""
 
 import ast
-import subprocess
-import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -22,18 +20,6 @@ def test_every_name_is_at_its_old_path_and_is_the_kits_own(line):
         held = getattr(module, name)
         assert held is getattr(kit, name, held) or name == "retry_after"
         assert not str(getattr(held, "__module__", "")).startswith(path)
-
-
-def test_the_released_example_passes_its_own_tests(tmp_path, monkeypatch):
-    (info := tmp_path / "stall-1.dist-info").mkdir()
-    (info / "METADATA").write_text("Name: stall\nVersion: 1\n")
-    (info / "entry_points.txt").write_text("[variant_gateway.dialects]\nstall = stall:Stall\n")
-    example = ROOT / "tests" / "released_dialect"
-    monkeypatch.setenv("PYTHONPATH", f"{tmp_path}:{example}:{ROOT}")
-    # The laws take long, and `make test-slow` runs them on a real install.
-    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "-k", "not Laws"]
-    done = subprocess.run(command, cwd=example, capture_output=True, text=True)
-    assert "7 passed" in done.stdout, done.stdout
 
 
 def test_todays_example_needs_only_the_kit():

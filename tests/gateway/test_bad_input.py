@@ -99,6 +99,7 @@ def test_text_that_cannot_be_stored_is_refused_by_name(running, saved, name):
     assert running.products() == [saved]
 
 
+@pytest.mark.slow
 def test_an_odd_value_in_any_field_is_refused_or_stays_readable_everywhere(running, saved, name):
     dialect, (_, path) = dialect_named(name), paths(name, saved)
     record = running.record(name, "GET", path)

@@ -45,8 +45,8 @@ def race(servers, requests):
 
     async def racer(server):
         async with (
-            client(server, "spiffy", httpx.AsyncClient, verify=False) as spiffy,
-            client(server, "tiendanube", httpx.AsyncClient, verify=False) as tiendanube,
+            client(server, "spiffy", httpx.AsyncClient) as spiffy,
+            client(server, "tiendanube", httpx.AsyncClient) as tiendanube,
         ):
             for name, method, path, body in waiting:
                 http = spiffy if name == "spiffy" else tiendanube

@@ -4,10 +4,13 @@ import os
 import signal
 import subprocess
 
+import pytest
+
 from tests.support import client
 from variant_gateway.receiver import Receiver
 
 
+@pytest.mark.slow
 def test_every_change_arrives_in_order(serve, database, tmp_path):
     (config := tmp_path / "hooks.toml").write_text('webhook_networks = ["127.0.0.0/8"]')
     arguments = ("--database", database, "--workers", 2, "--config", config)

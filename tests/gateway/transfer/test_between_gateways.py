@@ -93,6 +93,7 @@ def test_push_plans_then_creates_then_sends_only_what_differs(run, gateway, shop
 
 
 @pytest.mark.parametrize("name", DIALECTS)
+@pytest.mark.slow
 def test_pull_follows_the_pages_and_a_second_updates_in_place(run, gateway, shop, server, name):
     mugs = [{"name": f"Mug {n}", "variants": [{"price": f"{n + 5}.50"}]} for n in range(205)]
     shop.load(mugs, "tiendanube")

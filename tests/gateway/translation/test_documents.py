@@ -111,6 +111,7 @@ def test_json_lines_may_mix_shapes():
     assert [list(line) for line in result.payload] == [["variation"], ["product"], ["errors"]]
 
 
+@pytest.mark.slow
 def test_json_lines_stream_in_constant_memory(tmp_path):
     def peak(count):
         file = tmp_path / "variants.jsonl"
