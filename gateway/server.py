@@ -68,10 +68,14 @@ def worker_app() -> Starlette:
     logging.basicConfig(level=logging.WARNING, handlers=[handler])
     access_logger.setLevel(logging.INFO)
     app = app_for(config)
-    # What is loaded by now lives for good, and a batch of writes makes many short-lived objects.
+    relax_collector()
+    return app
+
+
+def relax_collector() -> None:
+    """What is loaded by now lives for good, and a batch or a file makes many objects at once."""
     gc.freeze()
     gc.set_threshold(20_000)
-    return app
 
 
 async def _prepare(state: State) -> None:

@@ -1,4 +1,3 @@
-import gc
 import itertools
 import shutil
 import tempfile
@@ -11,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from gateway.cli import cli as command
 from gateway.laws.harness import KEY, Harness
+from gateway.server import relax_collector
 from variant_gateway.process import GatewayProcess
 
 pytest_plugins = ["pytester"]
@@ -29,9 +29,7 @@ _database_numbers = itertools.count()
 
 
 def pytest_collection_finish():
-    """Otherwise the collector walks all that pytest and Hypothesis hold, again and again."""
-    gc.freeze()
-    gc.set_threshold(20_000)
+    relax_collector()
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,9 @@ def main() -> None:
         sys.path.insert(0, str(home))
 
     from gateway.cli import cli
+    from gateway.server import relax_collector
 
+    relax_collector()
     try:
         cli(prog_name="variant-gateway")
     finally:

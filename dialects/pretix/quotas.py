@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from core.categories import Tree
 from core.changes import BESIDE
-from core.errors import Invalid, Problem
+from core.errors import Invalid, NotFound, Problem
 from core.model import Product, Variant
 from core.storage.shelves import Shelf
 from core.text import JOINER, label, pick
@@ -60,21 +60,32 @@ class Quotas(PretixResource[Held]):
             await self.catalog.tracked_variants(),
         )
         alive = await self.catalog.owners([held.variant for held in stored if held.variant])
-        quotas = []
-        for held in stored:
-            if held.variant in alive:
-                _, stock = tracked.pop(held.variant, (0, None))
-                held = replace(held, quota=replace(held.quota, size=stock and max(stock, 0)))
-            quotas.append(held if held.variant in alive else Held(held.quota))
+        quotas = [
+            _sized(held, tracked.pop(held.variant or 0, (0, None))[1])
+            if held.variant in alive
+            else Held(held.quota)
+            for held in stored
+        ]
         quotas += [
-            Held(
-                wire.Quota(variant, size=max(stock, 0), items=[product], variations=[variant]),
-                variant,
-            )
+            _implied(product, variant, stock)
             for variant, (product, stock) in tracked.items()
             if stock or str(variant) not in withdrawn
         ]
         return sorted(quotas, key=lambda held: held.id)
+
+    async def find(self) -> Held:
+        """As in `records`, without reading every variant of the catalog."""
+        number = self.call.dialect.ids.number("variant", self.call.params[self.noun]) or 0
+        held = await self.catalog.from_shelf(QUOTAS, number)
+        owner = (held.variant or 0) if held else number
+        product = await self.catalog.product_of(owner)
+        if held:
+            return _sized(held, product.by_id[owner].stock) if product else Held(held.quota)
+        if product and (stock := product.by_id[owner].stock) is not None:
+            is_withdrawn = not stock and await self.catalog.from_shelf(WITHDRAWN, owner)
+            if not (is_withdrawn or await self._stored_for(product.by_id[owner])):
+                return _implied(product.id, owner, stock)
+        raise NotFound(self.noun)
 
     async def select(self, records: Sequence[Held], query: Any) -> Sequence[Held]:
         if query.items__in is not None:
@@ -142,8 +153,7 @@ class Quotas(PretixResource[Held]):
     async def _stored(self, quota: Any, old: Held | None, keeps_name: bool = False) -> Held:
         catalog, members = self.call.transaction, await self._checked_members(quota)
         only = members[0].id if len(members) == 1 else None
-        others = (await catalog.shelved(QUOTAS)).values()
-        is_taken = any(held.variant == only and held.id != quota.id for held in others)
+        is_taken = only and await self._stored_for(members[0]) not in (None, quota.id)
         name = old.quota.name if old and keeps_name and old.variant == only else quota.name
         held = Held(replace(quota, name=name), None if is_taken else only)
         catalog.shelve(QUOTAS, held.id, held)
@@ -164,6 +174,11 @@ class Quotas(PretixResource[Held]):
         elif held.variant:
             await self._link(held.variant, held.id, stock=held.size, uncounted=False)
         return held
+
+    async def _stored_for(self, variant: Variant) -> int | None:
+        """The id of the stored quota that is this variant's stock."""
+        held = await self.catalog.from_shelf(QUOTAS, variant.refs.get(QUOTA_REF))
+        return held.id if held and held.variant == variant.id else None
 
     async def _checked_members(self, quota: Any) -> list[Variant]:
         products = await self._products(quota.items)
@@ -201,6 +216,15 @@ class Quotas(PretixResource[Held]):
             label(v.values, language) for v in variants
         ]
         return JOINER.join(filter(None, words))[:200] or "Stock"
+
+
+def _sized(held: Held, stock: int | None) -> Held:
+    return replace(held, quota=replace(held.quota, size=stock and max(stock, 0)))
+
+
+def _implied(product: int, variant: int, stock: int) -> Held:
+    quota = wire.Quota(variant, size=max(stock, 0), items=[product], variations=[variant])
+    return Held(quota, variant)
 
 
 def _members(items: Sequence[Product], variations: Sequence[int]) -> list[tuple[Product, Variant]]:

@@ -33,6 +33,26 @@ def test_a_quota_of_one_variant_is_its_stock(gateway):
     assert [each["size"] for each in get(gateway, "pretix", "/quotas/")["results"]] == [9, 1]
 
 
+def test_a_quota_is_found_by_its_id_just_as_it_is_listed(gateway):
+    def assert_alike():
+        listed = {each["id"]: each for each in get(gateway, "pretix", "/quotas/")["results"]}
+        replies = {n: gateway.request("pretix", "GET", f"/quotas/{n}/") for n in range(9)}
+        assert {n: reply.json() for n, reply in replies.items() if reply.is_success} == listed
+
+    gateway.save(shirt())
+    own = {"name": "Own", "size": 4, "items": [1], "variations": [2]}
+    for method, path, body in [
+        ("POST", "/quotas/", own),
+        ("POST", "/quotas/", own | {"name": "A second of its own"}),
+        ("DELETE", "/quotas/3/", None),
+        ("PATCH", "/quotas/4/", {"variations": [2, 3]}),
+        ("PATCH", "/quotas/5/", {"variations": [3]}),
+        ("DELETE", "/items/1/variations/3/", None),
+    ]:
+        assert gateway.request("pretix", method, path, body).is_success
+        assert_alike()
+
+
 def test_a_category_is_one_fact_as_a_name_and_as_a_record(gateway):
     gateway.save(shirt(category="Clothes > Tops"))
     clothes, tops = get(gateway, "tiendanube", "/categories")
