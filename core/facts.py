@@ -49,7 +49,10 @@ def facts_of(record: Product | Variant) -> Facts:
 
 
 def with_facts(record: R, source: R, facts: Collection[str]) -> R:
-    """The record with these facts as `source` has them, or lacks them."""
+    """A copy of the record in which these facts have the values that `source` has.
+
+    A fact that `source` lacks is cleared.
+    """
     for fact in facts:
         field, _, part = fact.partition(".")
         copy = _COPIERS.get(field)

@@ -96,7 +96,10 @@ def without_group_option(product: Product) -> Product:
 
 
 def with_group_option(product: Product, language: str, before: Product | None = None) -> Product:
-    """Group names as a first option, if no option tells the groups apart or `before` had one."""
+    """Adds a first option whose values are the group names, for platforms without groups.
+
+    That is needed if no option tells the groups apart, and is kept if `before` had one.
+    """
     labels: dict[int | None, Text] = {}
     if before and has_group_option(before):
         option = before.options[0]

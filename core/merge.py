@@ -125,7 +125,7 @@ class Merger:
         return merged if current.groups else _derived_again(merged, stored, language)
 
     def pair_seen(self, current: Product, seen: Product) -> list[Variant | None]:
-        """For each variant of `current`, the one that it became."""
+        """For each stored variant, the same variant as the dialect showed it, or None."""
         language = self.settings.language
         keys: list[Key[Variant]] = [by_ref(self.namespace), by_id]
         keys += [by_label_and_sku(language), by_label(language), in_order]
@@ -266,7 +266,7 @@ def _without_unlisted_images(merged: Product, seen: Product, edited: Product) ->
 
 
 def _derived_again(merged: Product, stored: Product, language: str) -> Product:
-    """Groups stay derived for as long as deriving them gives the same answer."""
+    """Drops the stored groups if grouping by the first option would give the same ones."""
     loose = tuple(replace(variant, group=None) for variant in merged.variants)
     plain = replace(merged, groups=(), variants=loose)
     again = groups.with_stored_groups(plain, language)

@@ -33,7 +33,11 @@ def merge_slots(current: Slots, seen: Slots, edited: Slots) -> Slots:
 
 
 def merge_text(current: Text, seen: Text, edited: Text) -> Text:
-    """Text that was shown under another language's name is written back to its own."""
+    """Applies an edit of a text to the language that the text really is in.
+
+    A name that exists only in Spanish is shown under "en" by an English catalog. An edit of it
+    changes the Spanish text.
+    """
     if seen == edited:
         return current
     origins = {

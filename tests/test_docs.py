@@ -56,7 +56,7 @@ def test_commands_print_what_the_page_shows(page, tmp_path, request):
 
 def test_the_python_examples_run(variant_gateway):
     names = {}
-    for page in ("docs/translation.md", "docs/testing.md"):
+    for page in ("docs/translation.md", "docs/testing.md", "docs/writing-a-dialect.md"):
         exec("".join(blocks(page, "python")), names)
     assert names["result"].losses
     names["test_a_rate_limit_is_survived"](variant_gateway)

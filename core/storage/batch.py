@@ -54,7 +54,11 @@ class Batch:
         self.head = Head(self.revision, self.last_seq, self.unlogged)
 
     def put(self, table: Table, key: Key, values: Row = (), only_content: bool = False) -> None:
-        """`only_content` spares the other columns' indexes, which most writes leave as they are."""
+        """Queues an insert or update of one row.
+
+        With `only_content`, an existing row gets just its document and time of change, so that the
+        indexes on its other columns are not touched.
+        """
         if not only_content:
             self._whole_rows[table].add(key)
         self._tentative[table][key] = values
@@ -63,7 +67,7 @@ class Batch:
         self._tentative[table][key] = None
 
     def log(self, changes: Sequence[Change]) -> None:
-        """They are numbered once the write has succeeded, so the log has no gaps."""
+        """Queues entries of the change log. Only `accept` numbers them, so the log has no gaps."""
         self._entries += changes
 
     def note_unlogged(self) -> None:
@@ -152,7 +156,7 @@ class Batch:
         await self.execute(sql, (seq, self.catalog))
 
     def _pending(self, with_current_write: bool) -> list[Statement | Insert]:
-        """The statements for the rows that wait, which are then no longer waiting."""
+        """Takes the queued rows, and gives the statements that write them."""
         script = list(self._statements(self._accepted))
         if with_current_write and not self._in_savepoint:
             script.append(("SAVEPOINT one_write", ()))

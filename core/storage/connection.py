@@ -10,7 +10,7 @@ from core.storage.engines import Engine, Insert, Row, Statement
 
 _BEHIND_A_POOLER = (
     "; a pooler such as PgBouncer is sharing connections between transactions, so use its "
-    "session mode, or turn on its max_prepared_statements"
+    "session mode"
 )
 
 

@@ -24,7 +24,11 @@ _MOST_REMEMBERED = 100_000
 
 
 class Freshness:
-    """Whatever is cached carries the `head` from before it was read, and `holds` judges it."""
+    """Knows which cached products and replies of one catalog are still right.
+
+    A cache notes `head` before it reads something. Later, `holds` tells whether the change log has
+    named that thing since.
+    """
 
     def __init__(self, engine: Engine, catalog: str, fetch: Fetch, revisions: Revisions) -> None:
         self.engine, self.catalog, self.fetch, self._revisions = engine, catalog, fetch, revisions
@@ -64,7 +68,7 @@ class Freshness:
             self._products.keep(product, batch.head)
 
     def holds(self, since: Head, parts: Collection[Part] | None) -> bool:
-        """For what was made of these parts alone or, if that is None, of anything."""
+        """Whether none of these parts has changed since then. None stands for the whole catalog."""
         if since.revision == self.head.revision:
             return True
         if parts is None or since.unlogged != self.head.unlogged:

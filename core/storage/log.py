@@ -34,7 +34,7 @@ class Log:
         self._catalog, self._fetch = catalog, fetch
 
     async def bounds(self) -> tuple[int, int]:
-        """The place before its oldest entry, and that of its newest."""
+        """The lowest place from which the log can still be read, and its last entry's number."""
         sql = "SELECT pruned_seq, last_seq FROM vg_catalogs WHERE name = ?"
         found = await self._fetch(sql, (self._catalog,))
         return (found[0][0], found[0][1]) if found else (0, 0)

@@ -121,7 +121,7 @@ class Reader:
         return {row[0]: (row[1], int(row[2])) for row in found}
 
     async def stored_settings(self) -> Settings:
-        """Those with which the catalog was last served."""
+        """The language and currency with which the catalog was last served."""
         sql = "SELECT settings FROM vg_catalogs WHERE name = ?"
         found = await self._fetch(sql, (self._catalog,))
         return msgspec.json.decode(found[0][0], type=Settings) if found else Settings()
@@ -134,7 +134,7 @@ class Reader:
         return found[0][0] if found else None
 
     async def holders(self, space: str, terms: Sequence[str]) -> dict[str, int]:
-        """The product that holds each of these terms, for those that are held."""
+        """Looks up names in the index, such as handles: the product id for each that is in use."""
         keys = {rows.term(text): text for text in terms}
         sql = "SELECT term, product_id FROM vg_terms WHERE catalog = ? AND space = ? AND term "
         args = (self._catalog, space, self._engine.pack(list(keys)))

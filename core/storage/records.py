@@ -97,7 +97,7 @@ class Records(Reader):
         return self._batch
 
     def forget_products(self) -> None:
-        """After rows were put into the batch directly."""
+        """Empties the writer's cache. Needed after rows were put into the batch directly."""
         self._recent.clear()
 
     def forget_log(self) -> None:

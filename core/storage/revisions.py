@@ -9,7 +9,10 @@ HEADS = "SELECT name, revision, last_seq, unlogged FROM vg_catalogs"
 
 
 class Head(NamedTuple):
-    """`unlogged` is the last revision that changed something which the log does not name."""
+    """How far a catalog has got: its revision, and the number of its last log entry.
+
+    `unlogged` is the last revision that changed something which the log does not name.
+    """
 
     revision: int = 0
     seq: int = 0
@@ -17,7 +20,11 @@ class Head(NamedTuple):
 
 
 class Revisions:
-    """Callers share a query, but only one that starts after they asked."""
+    """Reads the catalogs' revisions, with one query for all who are waiting.
+
+    Nobody is given the result of a query that began before they asked, since that could miss a
+    write that was acknowledged in between.
+    """
 
     def __init__(self, fetch: Fetch) -> None:
         self.fetch = fetch

@@ -16,8 +16,6 @@ from gateway.cli.common import config_option, configured, database_option, optio
 from gateway.config import DEFAULT_CATALOG, check_catalog_name
 from gateway.transfer.local import OpenCatalog
 
-__all__ = ["OpenCatalog", "Place", "catalog_options"]
-
 
 class Place:
     def __init__(self, config: Path | None, database: str | None, catalog: str) -> None:

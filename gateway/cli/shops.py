@@ -14,7 +14,7 @@ from core.transaction import Transaction
 from dialects.kit.calling.remote import Remote
 from dialects.kit.registry import dialect_named
 from gateway.cli.common import DIALECTS, access_options, option, options, say, with_progress
-from gateway.cli.database import OpenCatalog, Place, catalog_options
+from gateway.cli.database import Place, catalog_options
 from gateway.cli.files import dry_run_option, fit_option, loss_options, text_options
 from gateway.cli.output import print_plan, refuse_losses, refuse_overwrites, reporting
 from gateway.cli.taking_in import take_in
@@ -22,6 +22,7 @@ from gateway.config import check_settings
 from gateway.transfer.bases import bases_of
 from gateway.transfer.importing import Imported
 from gateway.transfer.linking import Linker
+from gateway.transfer.local import OpenCatalog
 from gateway.transfer.planning import Policy
 from gateway.transfer.pulling import Puller
 from gateway.transfer.pushing import Pusher

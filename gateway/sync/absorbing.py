@@ -13,7 +13,7 @@ from gateway.transfer.bases import Agreed, Base, bases_of
 from gateway.transfer.changes import Entry, entry_for, product_name
 from gateway.transfer.linking import Link, Linker
 from gateway.transfer.pairing import Pairing
-from gateway.transfer.planning import Conflict, Move, Policy, Side, Sides, settled_for
+from gateway.transfer.planning import Dispute, Move, Policy, Side, Sides, settled_for
 from gateway.transfer.pulling import Puller
 from gateway.transfer.remembering import forget
 from gateway.transfer.shop import Shop
@@ -62,7 +62,11 @@ class Absorber:
             self.entries.append(entry)
 
     async def _take(self, pairing: Pairing) -> tuple[Product, Base]:
-        """The shop's fields, and its movements: H += R - B, and B = R."""
+        """Takes the shop's changes into the catalog.
+
+        Stock moves by as much as it moved in the shop: if the base has 10 and the shop now has 8,
+        the catalog's count goes down by 2 and the base becomes 8.
+        """
         actions, moved = pairing.plan(Policy.SYNC), []
         product, base = await self._puller.update(pairing, actions)
         for row, action in actions:
@@ -93,7 +97,7 @@ class Absorber:
         return [
             (pairing.key(row), action.fact, records[pairing.key(row)])
             for row, action in pairing.plan(Policy.SYNC)
-            if isinstance(action, Conflict)
+            if isinstance(action, Dispute)
         ]
 
     def _refuse(self, link: Link, found: Product, error: CatalogError) -> None:

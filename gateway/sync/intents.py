@@ -52,7 +52,11 @@ class Intents:
         catalog.unshelve(self.shelf, intent.key)
 
     async def finish(self, intent: Intent, level: int, catalog: Transaction) -> None:
-        """The shop has answered with this level, N: H += N - T, and B = N."""
+        """Books the level that the shop has answered with, and drops the intent.
+
+        If we sent 7 and it answers 6, one was sold meanwhile, and the catalog's count goes down by
+        1.
+        """
         if await self._rebase(intent, level, catalog):
             await move_stock(catalog, intent.variant, level - intent.target)
 

@@ -38,7 +38,11 @@ class Reading:
         return blake2b(msgspec.json.encode(own) + theirs, digest_size=12).hexdigest()
 
     def astir(self, own: Sequence[Product]) -> tuple[list[Product], list[Product]]:
-        """The catalog's products and the shop's, without the pairs that are quiet."""
+        """The products that need planning, of the catalog and of the shop.
+
+        A pair is left out if neither side has changed since a round that found nothing to do for
+        it.
+        """
         names = ((product, product.refs.get(self.origin, "")) for product in own)
         quiet = {
             name for product, name in names if self.quiet.get(name) == self.fingerprint(product)

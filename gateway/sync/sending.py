@@ -4,16 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from core.errors import Conflict as Moved
-from core.errors import Forbidden, Invalid, NotFound
+from core.errors import Conflict, Forbidden, Invalid, NotFound
 from core.model import Product
 from gateway.sync.reading import Reading
 from gateway.sync.restocking import Restocker
 from gateway.sync.waiting import Waiting
-from gateway.transfer.changes import Change, Entry, fact_name, product_name, shown, variant_name
+from gateway.transfer.changes import Difference, Entry, fact_name, product_name, shown, variant_name
 from gateway.transfer.linking import Link
 from gateway.transfer.pairing import Pairing, Row
-from gateway.transfer.planning import Action, Conflict, Deleted, Move, Policy, Take
+from gateway.transfer.planning import Action, Deleted, Dispute, Move, Policy, Take
 from gateway.transfer.pushing import Pusher
 from gateway.transfer.remembering import remember
 from gateway.transfer.shop import Shop
@@ -62,7 +61,7 @@ class Sender:
     def _update(self, stepper: Stepper, pairing: Pairing) -> None:
         own, sent, actions = pairing.carried.own, self.sent, pairing.plan(Policy.SYNC)
         if self._shop.client.obstacle("stock", 0):
-            actions = [(row, each) for row, each in actions if each != Conflict("stock")]
+            actions = [(row, each) for row, each in actions if each != Dispute("stock")]
         step, waiting = stepper.update(pairing, actions), len(sent.waiting)
         sent.waiting += self._waiting(pairing, actions)
         restocks = [row for row, action in actions if row and action == Move(0)]
@@ -92,7 +91,7 @@ class Sender:
                 partial(remember, self._shop.origin, filter(None, [pushed.memory]))
             )
             for failure in pushed.failures:
-                if not isinstance(failure, Invalid | NotFound | Forbidden | Moved):
+                if not isinstance(failure, Invalid | NotFound | Forbidden | Conflict):
                     raise failure
             if pushed.failures:
                 text = "; ".join(map(str, pushed.failures))
@@ -109,7 +108,7 @@ class Sender:
             entry.outcome, entry.notes, entry.alerts = "update", [], []
             self.sent.entries.append(entry)
         label, target = variant_name(variant, self._language), max(variant.stock or 0, 0)
-        entry.changes.append(Change(label, "stock", row.found.stock, target))
+        entry.changes.append(Difference(label, "stock", row.found.stock, target))
         try:
             if self._restocker and not self._restocker.restock(
                 pairing, row, self._name(own, row), target
@@ -131,7 +130,7 @@ class Sender:
         for row, action in actions:
             name, key = self._name(own, row), pairing.key(row)
             place = (own.id, row.own.id if row and row.own else None, link, key)
-            if isinstance(action, Conflict):
+            if isinstance(action, Dispute):
                 fact = action.fact
                 ours, theirs = records[key].ours.get(fact), records[key].theirs.get(fact)
                 values = (

@@ -100,7 +100,10 @@ class Syncer:
         return self._taken
 
     async def links_in(self, catalog: Reader) -> list[Link]:
-        """Those that are astir. By now, whatever could be matched has been."""
+        """Pairs the products that need planning, by their remembered ids alone.
+
+        Matching by name or SKU has already been done, in `absorb`.
+        """
         own, found = self.reading.astir(await self.reading.own(catalog))
         bases, origin = await self.reading.bases(catalog, found), self.shop.origin
         free = {product.refs[origin]: product for product in found}

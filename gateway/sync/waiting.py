@@ -82,7 +82,10 @@ def notebook(store: Store, catalog: Catalog) -> Catalog:
 def renewed(
     before: Mapping[str, Waiting], items: Iterable[Waiting], looked_at: set[int] | None
 ) -> dict[str, Waiting]:
-    """`items` are all that waits of these products, or of all. Only doubts outlast a round."""
+    """What waits after a round that looked at these products (None for all) and found `items`.
+
+    What it did not find again is dropped, except for doubts, which only a person can settle.
+    """
     kept = {
         key: old
         for key, old in before.items()

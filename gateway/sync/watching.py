@@ -21,7 +21,7 @@ _PRUNE_EVERY_SECONDS = 3600
 
 
 class Halt(BaseException):
-    """Ends a round at a point where that is safe, as any point is."""
+    """Raised to end a round at once. That is safe at any point, as a crash would be."""
 
 
 def halting_sleep(stop: Event, seconds: float) -> None:

@@ -30,7 +30,10 @@ class Aligned:
 
 @dataclass(frozen=True)
 class Aligner:
-    """`name` says where a record is in the source."""
+    """Lines up an incoming product's options and variants with those of the catalog's.
+
+    `name` gives a record's place in the source for messages, such as "row 4".
+    """
 
     language: str
     mentions: Mentions | None
@@ -68,7 +71,7 @@ class Aligner:
         return aligned
 
     def disagreement(self, earlier: Product | Variant, later: Product | Variant) -> str | None:
-        """What two records of one thing both speak of, and differ in."""
+        """Why two rows about one product contradict each other, if they do."""
         one, other = facts_of(earlier), facts_of(later)
         for fact in one | other:
             spoken = field_of(fact)
@@ -179,7 +182,10 @@ def _missing(names: Sequence[str], values: Sequence[Text]) -> Iterator[str]:
 def _rearranged(
     current: Product, incoming: Product, places: Sequence[int], known: Sequence[Variant | None]
 ) -> Product:
-    """Options that the source lacks are the catalog's, with each known variant's own values."""
+    """The incoming product with the catalog's options, in the catalog's order.
+
+    Where the source lacks an option, each known variant keeps the value that it has.
+    """
     count = max(len(current.options), len(places))
 
     def spread(given: Sequence[T], otherwise: Sequence[T], blank: T) -> tuple[T, ...]:

@@ -10,7 +10,10 @@ from core.storage.shelves import Shelf
 
 
 class Agreed(NamedTuple):
-    """The two may differ and still mean the same: a shop tidies HTML, or holds a shorter text."""
+    """One fact as each side showed it when they last agreed.
+
+    The two values may differ and still mean the same: a shop tidies HTML, or holds a shorter text.
+    """
 
     ours: Any = None
     theirs: Any = None

@@ -47,7 +47,7 @@ class Carried:
         return replace(self.outgoing, handle=self.outgoing.handle if want.handle else "")
 
     def known(self, variant: Variant | None = None) -> Facts:
-        """Without what the dialect fills in where the catalog has nothing."""
+        """The record's facts, less those that the dialect only filled in as defaults."""
         if variant:
             own = facts_of(self.own.by_id[variant.id])
             if not self.told.by_id[variant.id].active:
@@ -61,7 +61,10 @@ class Carried:
 
 @dataclass(frozen=True)
 class Carrier:
-    """`currency` is the shop's, if that is known. `sendable` is its client's."""
+    """Works out what a catalog's product would look like in one shop.
+
+    `currency` is the shop's, if that is known. `sendable` removes what this shop would refuse.
+    """
 
     dialect: Dialect
     scope: Scope
@@ -145,7 +148,7 @@ def _spoken(shown: Facts, own: Facts) -> Facts:
 def _in_their_language(
     product: Product, own: Product, found: Product, base: Base | None
 ) -> Product:
-    """A product in one language stands for the shop's text that it has agreed with, or equals."""
+    """Files a one-language product's text under the language that the shop has it in."""
     if len(product.name) != 1 or len(own.name) != 1:
         return product
     [(language, words)] = product.name.items()

@@ -25,7 +25,7 @@ _OVERWRITES = "(overwrites a change in the"
 
 
 @dataclass(frozen=True)
-class Change:
+class Difference:
     """`variant` is a label, and empty for the product's own facts."""
 
     variant: str
@@ -46,7 +46,7 @@ class Entry:
 
     name: str
     outcome: Outcome
-    changes: list[Change] = field(default_factory=list)
+    changes: list[Difference] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     alerts: list[str] = field(default_factory=list)
 
@@ -99,7 +99,7 @@ def changes_between(
     after: Product,
     language: str,
     overwritten: Mapping[int | None, set[str]] | None = None,
-) -> list[Change]:
+) -> list[Difference]:
     """Of the product, and of the variants that both have. `overwritten` is by variant id."""
     records: list[tuple[int | None, str, Product | Variant, Product | Variant]]
     records = [(None, "", before, after)]
@@ -113,7 +113,7 @@ def changes_between(
         was, now = facts_of(earlier), facts_of(later)
         marked = (overwritten or {}).get(key, ())
         changes += [
-            Change(name, fact, was.get(fact), now.get(fact), fact in marked)
+            Difference(name, fact, was.get(fact), now.get(fact), fact in marked)
             for fact in was | now
             if was.get(fact) != now.get(fact)
         ]

@@ -136,7 +136,7 @@ class Importer:
         return [*by_sku, *((product, None) for product in products if id(product) not in gone)]
 
     async def _is_identified(self, product: Product) -> bool:
-        """A named product with an id of its own is that product, or a new one."""
+        """Whether an id or a handle settles which product this is, so that its SKUs must not."""
         is_whole = product.name and id_in(self._source, product)
         return bool(is_whole or (not product.name and await self._finder.product(product)))
 
@@ -188,7 +188,7 @@ class Importer:
         return replace(incoming, handle="")
 
     def _lack(self, incoming: Product) -> str | None:
-        """Variants that come without their product get a stand-in, if each is a whole one."""
+        """Why this record cannot be created as a new product, or None if it can."""
         document = self._document
         if document.only_updates:
             return "an inventory export adds nothing"
@@ -263,7 +263,7 @@ def _without_names(mentions: Mentions, record: Product | Variant, fact: str) -> 
 
 
 def remarks_on(source: Format, before: Product | None, saved: Product) -> Iterator[Loss]:
-    """Of the variants that are new or have changed: those that are free, or have no count."""
+    """Warnings for new or changed variants that cost 0.00, or are tracked without a count."""
     changed = tuple(variant for variant, _ in changed_variants(saved, before))
     yield from free_variants(source, replace(saved, variants=changed))
     for variant in changed:

@@ -49,7 +49,11 @@ def unlinked(product: Product, origin: str) -> Product:
 
 
 class Linker:
-    """By the remembered id, and for the rest by what they look like. No other id counts."""
+    """Pairs the catalog's products with a shop's.
+
+    First by the id that was remembered for this shop, and then by handle, name and SKU. That a
+    catalog's own id equals a shop's means nothing.
+    """
 
     def __init__(self, carrier: Carrier, veto: Veto | None = None) -> None:
         self._carrier, self._origin, self._veto = carrier, carrier.origin, veto
@@ -92,7 +96,7 @@ class Linker:
         return [*(links[product.id] for product in own), *lone]
 
     def relinked(self, own: Sequence[Product], found: Sequence[Product]) -> list[Link]:
-        """As for a new shop. A former id counts only where the two products also look alike."""
+        """Pairs them as if the shop were new. An old id counts only if the two look alike."""
         by_id = {product.refs[self._origin]: product for product in found}
 
         def forgotten(product: Product) -> Product:
@@ -152,7 +156,11 @@ def _by_handle(
 def _by_name_and_variants(
     ours: Sequence[_Traits], theirs: Sequence[_Traits]
 ) -> Iterator[tuple[_Traits, _Traits]]:
-    """The same variants; or, under a name that each side has once, some and no other SKUs."""
+    """Pairs products that have the same name and the same variants.
+
+    If each side has that name only once, it is enough that they share some variants and their SKUs
+    do not contradict each other.
+    """
     same = list(_paired(ours, theirs, lambda each: (each.name, frozenset(each.skus.items()))))
     yield from same
     done = {id(mine) for mine, _ in same}

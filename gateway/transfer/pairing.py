@@ -91,7 +91,7 @@ class Pairing:
         return row.found.refs[self._origin] if row and row.found else PRODUCT
 
     def valid_base(self) -> Base | None:
-        """Without the variants that are linked afresh, whose former base was another record's."""
+        """The base, less the entries of variants that have just been paired with another one."""
         fresh = {key for key, sides in self.records().items() if sides.base is None}
         return self.base and replace(
             self.base, variants={k: v for k, v in self.base.variants.items() if k not in fresh}

@@ -66,7 +66,7 @@ class Note:
 
 
 @dataclass(frozen=True)
-class Conflict:
+class Dispute:
     """Both sides have changed the fact, or differed from the start. It waits for a person."""
 
     fact: str
@@ -102,7 +102,7 @@ class Lone:
     was_linked: bool = False
 
 
-Action = Send | Take | Note | Conflict | Move | Add | Deleted
+Action = Send | Take | Note | Dispute | Move | Add | Deleted
 
 
 def plan(policy: Policy, record: Sides | Lone) -> list[Action]:
@@ -160,7 +160,7 @@ def _sync(sides: Sides, fact: str) -> Iterator[Action]:
     if first and field_of(fact) in _ONLY_IF_CHANGED and ours is not None:
         yield from _settle(Policy.PUSH, sides, fact)
     elif lacks_count or (we_changed and they_changed):
-        yield Conflict(fact)
+        yield Dispute(fact)
     else:
         yield from _settle(Policy.PUSH if we_changed else Policy.PULL, sides, fact)
 
@@ -172,7 +172,11 @@ def shop_level(base: Agreements | None) -> int | None:
 
 
 def settled_for(side: Side, fact: str, ours: Any, theirs: Any) -> Agreed:
-    """The base under which only this side has changed the fact, so that its value crosses."""
+    """A base that makes `side` win a conflict.
+
+    It is written as if only that side had changed the fact, so the next round carries its value
+    over.
+    """
     if side == "catalog":
         return Agreed(theirs, theirs)
     return Agreed(ours, _NO_COUNT if fact == "stock" and theirs is None else ours)
@@ -192,13 +196,13 @@ def _is_sendable(sides: Sides, fact: str, base: Agreed, we_changed: bool) -> boo
 
 
 def synced_agreements(sides: Sides, crossed: set[str]) -> Agreements:
-    """The next base under sync. A stock that is counted moves only through `Move` and intents."""
+    """The next base under sync. A counted stock is left out: only movements change its base."""
     actions = plan(Policy.SYNC, sides)
     agreed = agreements(sides, crossed | {a.fact for a in actions if isinstance(a, Note)}, set())
     is_counted = shop_level(sides.base) is not None and "stock" in sides.ours.keys() & sides.theirs
     if sides.base and is_counted and "stock" not in crossed:
         agreed["stock"] = sides.base["stock"]
-    elif Conflict("stock") in actions and "stock" not in crossed | sides.theirs.keys():
+    elif Dispute("stock") in actions and "stock" not in crossed | sides.theirs.keys():
         agreed.setdefault("stock", Agreed(None, _NO_COUNT))
     return agreed
 

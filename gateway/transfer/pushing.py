@@ -183,7 +183,7 @@ class _Run:
         return named(shown, self._origin, self._found.refs[self._origin], names)
 
     def _judge_refused(self, after: Pairing) -> None:
-        """Not every shop tells a compare-and-set that failed from any other refusal."""
+        """Explains refusals. A compare-and-set that failed may look like any other refusal."""
         planned = self._step.pairing.records() if self._step.pairing else {}
         moved = [
             f"{now.theirs.get('stock')} -> {now.offered.get('stock')}"
@@ -211,7 +211,11 @@ class _Run:
                 self._failures.append(Uncertain(f"{write.summary}: {error}; {_NOT_AGAIN}"))
 
     def _doubt_stock(self, after: Pairing, base: Base) -> None:
-        """A count that may have been raised and then sold must not pass for an untouched one."""
+        """Notes in the base that a stock write may have arrived.
+
+        If 5 was set to 6, the reply was lost and one was sold, the shop shows 5 again. That must
+        not be taken for a write that never happened.
+        """
         if not self._unanswered:
             return
         for key, sides in after.records().items():
@@ -222,5 +226,8 @@ class _Run:
 
 
 def _copies_of(images: list[Image], copies: list[Image]) -> list[Image | None]:
-    """By address where the shop keeps it, and else in order if none is missing."""
+    """Pairs the images that were sent with the shop's copies of them.
+
+    By address where the shop has kept it, and otherwise by order, provided that none is missing.
+    """
     return pair(copies, images, lambda image: image.src, *[in_order] * (len(images) == len(copies)))

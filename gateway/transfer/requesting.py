@@ -16,7 +16,7 @@ from dialects.kit.canonical import Canonical
 from dialects.kit.files.losses import Loss, harm_of
 from dialects.kit.registry import format_named
 from gateway.transfer.carrying import Carried
-from gateway.transfer.changes import Change, changes_between, fact_name
+from gateway.transfer.changes import Difference, changes_between, fact_name
 from gateway.transfer.pairing import PRODUCT, Pairing, Row
 from gateway.transfer.planning import Action, Add, Send, Sides
 from gateway.transfer.refusing import update_refusals
@@ -39,7 +39,7 @@ class Requests:
 
     want: Product
     writes: list[Write] = field(default_factory=list)
-    changes: list[Change] = field(default_factory=list)
+    changes: list[Difference] = field(default_factory=list)
     added: dict[int, int] = field(default_factory=dict)
     sent: dict[str, set[str]] = field(default_factory=dict)
     refusals: list[str] = field(default_factory=list)
@@ -194,7 +194,10 @@ class Requester:
     def _refile(
         self, pairing: Pairing, have: Product, want: Product, requests: Requests
     ) -> Product:
-        """The shop's other categories stay, unless the catalog had them and has let them go."""
+        """The request that sets a product's categories in the shop.
+
+        Those that only the shop has are kept. One is removed only if the catalog once had it too.
+        """
         client, categories, sides = self._shop.client, self._shop.categories, pairing.product
         ours, agreed = sides.offered.get("category", []), (sides.base or {}).get("category")
         gone = {*((agreed and agreed.ours) or ())} - {*ours}
@@ -217,7 +220,7 @@ class Requester:
         return want.filed_in(filings)
 
     def _inline(self, want: Product) -> Product:
-        """What one request can create."""
+        """The part of a new product that fits into its create request. The rest is added after."""
         client = self._shop.client
         variants = want.variants[: client.most_inline_variants]
         if client.images_path:
@@ -232,7 +235,7 @@ class Requester:
 
 
 def with_companions(facts: set[str]) -> set[str]:
-    """An amount goes with whether it is inherited, and a stock with whether it was counted."""
+    """Adds the facts that must be sent along: `inherits_price` with a price, and the like."""
     return facts | {_COMPANIONS[fact] for fact in facts & _COMPANIONS.keys()}
 
 

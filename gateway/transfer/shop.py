@@ -71,7 +71,7 @@ class Shop:
                     yield product
 
     def product_in(self, reply: Any, is_new: bool = False) -> Product:
-        """The shop keeps nothing beside a product that `is_new`, so that is not asked for."""
+        """The product in a reply. One that `is_new` has no quotas yet, so those are not read."""
         [product] = self._read(reply, Shape.PRODUCT, is_new).products
         return product
 
@@ -110,7 +110,7 @@ class Shop:
         return self.client.kept_beside(sent, shown)
 
     def _named(self, product: Product) -> Product:
-        """A variant that is no resource of its own is named for its product."""
+        """Notes the shop's ids as refs. A variant without an id of its own gets one like "12/0"."""
         if not (name := id_in(self.dialect, product)):
             raise Invalid(detail=f"{self.dialect.describe(product)} has no id")
         variants = (

@@ -58,7 +58,7 @@ class ShopCategories:
         return product.filed_in(filings)
 
     def held(self, product: Product) -> Sequence[Filing]:
-        """Those of a catalog's product that the shop can hold, under the shop's paths for them."""
+        """The product's categories as this shop can hold them: all, or only the first."""
         filings = product.filings if self._client.nests_categories else product.filings[:1]
         if not filings or not (tree := self.tree):
             return ()
@@ -66,7 +66,7 @@ class ShopCategories:
         return [Filing(tree.path(c) if c else f.path) for f, c in zip(filings, found, strict=True)]
 
     def id_of(self, path: str) -> int:
-        """A stand-in for one that is yet to be created."""
+        """The shop's id for a category, or a stand-in id if it has yet to be created."""
         if self.tree and (known := self.tree.named(path)):
             return known.id
         if path not in self._planned:

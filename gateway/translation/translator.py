@@ -49,7 +49,10 @@ class Converted(NamedTuple):
 
 
 class Translator:
-    """May be given many documents, as for JSON Lines. What is said of all is said once."""
+    """Translates one document or many, as for JSON Lines.
+
+    A loss that concerns the whole input, such as an assumed currency, is reported only once.
+    """
 
     def __init__(self, source: Format, target: Format, mode: Mode, assumed: Assumptions) -> None:
         if mode == "create" and not isinstance(target, Dialect):
@@ -176,14 +179,17 @@ class Translator:
         return data, losses
 
     def _without_stock_phrase(self, error: CatalogError) -> CatalogError:
-        """What the source always says for this kind of error, the target says in its own words."""
+        """Drops a message that is only the source's standard wording, such as "Not found.".
+
+        The target then uses its own wording for that kind of error.
+        """
         plain = copy(error)
         plain.detail = None
         usual = self.source.read(self.source.dump_error(plain), self.source_scope).error
         return plain if usual and usual.detail == error.detail else error
 
     def _canonical(self, problem: Problem) -> Problem:
-        """By the longest tail of its path that the source has a name for."""
+        """Names the field as the core does: "variants.0.price" is found by its tail, "price"."""
         steps = [step for step in problem.path if isinstance(step, str)]
         if problem.canonical or not steps:
             return problem

@@ -115,9 +115,10 @@ class Format(ABC):
         )
 
     def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
-        """Fills a gap in a partial update from the record as it was `seen`.
+        """Fills in what a partial update cannot be understood without, from the stored record.
 
-        For example, a promotional price alone means nothing without the regular one.
+        For example, an update with only a promotional price needs the regular price, which is in
+        `seen`. `said` tells which fields the update had.
         """
         return sent
 
