@@ -20,8 +20,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
 
 @click.command()
 @click.argument("parts", type=click.Choice(list(PARTS)), nargs=-1)
-@click.option("--seconds", default=2, show_default=True, help="The length of each run of wrk.")
-@click.option("--rounds", default=3, show_default=True)
+@click.option("--seconds", default=1, show_default=True, help="The length of each run of wrk.")
+@click.option("--rounds", default=7, show_default=True)
 def main(parts: tuple[str, ...], seconds: int, rounds: int) -> None:
     """Print the figures of docs/performance.md: all of them, or these parts."""
     if {*(parts or PARTS)} - {"translate", "import", "sync"} and not shutil.which("wrk"):

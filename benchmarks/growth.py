@@ -40,7 +40,7 @@ def _rows(bench: Bench) -> Iterator[list[str]]:
         pairs = list(zip(servers, loads, strict=True))
         rounds = [
             [1e6 / wrk.rate(server.url, load[name], bench.seconds) for server, load in pairs]
-            for _ in range(2 * bench.rounds - 1)
+            for _ in range(bench.rounds)
         ]
         times = (f"{median(each):,.0f}" for each in zip(*rounds, strict=True))
         return [title, *times, f"{median(large / small for small, large in rounds):.2f}"]
