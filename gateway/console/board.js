@@ -9,11 +9,13 @@ export function boardPage(mounts, { title, lead, empty, load, card }) {
   const notice = h("div.notice", { role: "status" });
   const show = latest(list);
   let drawn;
+  let turn = 0;
 
   async function refresh() {
+    const mine = ++turn;
     const loading = Promise.all(catalogsOf(mounts).map(async (name) => (await load(name)).map((thing) => [name, thing])));
     const state = await loading.then(JSON.stringify, () => null);
-    if (state && state === drawn) return;
+    if (mine !== turn || (state && state === drawn)) return;
     drawn = state;
     await keepingFocus(list, () => show(async () => {
       const cards = (await loading).flat().map(([catalog, thing]) => card(catalog, thing, act));

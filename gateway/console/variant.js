@@ -17,9 +17,9 @@ export async function variantPanel(catalog, id, onchange) {
     const [now, past] = await Promise.all([get(path), get(`${path}/history`)]);
     if (mine !== turn) return;
     onchange((variant = past.variant));
+    fill(history, past.history.map(entry));
     if (JSON.stringify(now) === JSON.stringify(shown)) return;
     fill(views, now.map((each, place) => view(each, shown[place])));
-    fill(history, past.history.map(entry));
     views.querySelectorAll("pre").forEach(scrollToMark);
     shown = now;
   }

@@ -86,7 +86,10 @@ def shoot(page, name):
 
 
 def go(page, section):
-    page.get_by_role("link", name=section, exact=True).click()
+    link = page.get_by_role("link", name=section, exact=True)
+    link.click()
+    # The old section stays on screen until the browser has fired hashchange.
+    expect(link).to_have_attribute("aria-current", "page")
 
 
 def test_it_is_served_under_a_strict_policy_and_can_step_aside(open_gateway):
