@@ -24,6 +24,8 @@ from gateway.state import State
 
 _WORKER_CONFIG = "VARIANT_GATEWAY_WORKER_CONFIG"
 _SHUTDOWN_SECONDS = 30
+_IDLE_SECONDS = 75
+"""Longer than clients and proxies keep a connection, or one may close just as a write is sent."""
 
 
 def serve(config: Config) -> None:
@@ -51,6 +53,7 @@ def serve(config: Config) -> None:
             access_log=False,
             server_header=False,
             proxy_headers=False,
+            timeout_keep_alive=_IDLE_SECONDS,
             timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
         )
         if config.workers == 1:

@@ -5,6 +5,7 @@ import shutil
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from urllib.parse import urlsplit
 
 import asyncpg
 import httpx
@@ -146,3 +147,13 @@ def test_a_pooler_in_transaction_mode_is_named():
     cause = asyncpg.DuplicatePreparedStatementError('prepared statement "s1" already exists')
     assert "PgBouncer" in Outage(cause).reason
     assert "PgBouncer" not in Outage(OSError("connection refused")).reason
+
+
+@pytest.mark.slow
+def test_an_idle_connection_outlasts_the_five_seconds_that_clients_keep_it(serve):
+    address = urlsplit(serve().url)
+    with socket.create_connection((address.hostname, address.port), timeout=6) as connection:
+        connection.sendall(b"HEAD /_gateway/health HTTP/1.1\r\nHost: x\r\n\r\n")
+        assert connection.recv(4096).startswith(b"HTTP/1.1")
+        with pytest.raises(TimeoutError):
+            connection.recv(1)
