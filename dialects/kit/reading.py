@@ -10,7 +10,8 @@ from dialects.kit.files.format import kind_of
 from dialects.kit.files.losses import Loss, harm_of
 from dialects.kit.files.scope import Scope
 from dialects.kit.payloads.decoding import DocumentDecoder
-from dialects.kit.payloads.fields import Wire, fields_of
+from dialects.kit.payloads.fields import Field, Wire, field_at, fields_of
+from dialects.kit.payloads.kinds import Boolean
 from dialects.kit.platform import Platform, fit, is_product
 
 _EMPTY: tuple[object, ...] = (None, "", [], {})
@@ -18,7 +19,10 @@ _MOST_PROBLEMS = 100
 
 
 def resemblance(dialect: Platform, payload: Any) -> tuple[int, int] | None:
-    """How much a payload looks like this dialect's: by its keys, then by what they hold."""
+    """How much a payload looks like this dialect's: by its keys, then by what they hold.
+
+    None if most of a record's keys are unknown here.
+    """
     if dialect.errors.parse(payload, None):
         return 1, 0
     contents = dialect.unwrap(payload)
@@ -30,13 +34,12 @@ def resemblance(dialect: Platform, payload: Any) -> tuple[int, int] | None:
     if not isinstance(first, dict):
         return None
     wire = dialect.product_wire if is_product(dialect, first) else dialect.lone_wire(first)
-    if not first.keys() & fields_of(wire).keys():
+    known = max(fit(wire, first), fit(wire, wire.prepare(first)))
+    if known < 0 or not first.keys() & fields_of(wire).keys():
         return None
     decoder = DocumentDecoder()
     decoder.record(wire, first)
-    return max(fit(wire, first), fit(wire, wire.prepare(first))) + (not bare), -len(
-        decoder.problems
-    ) - len(decoder.unknown)
+    return known + (not bare), -len(decoder.problems) - len(decoder.unknown)
 
 
 def read_document(
@@ -153,7 +156,9 @@ class _Sources:
         kind = kind_of(record)
         is_shared = kind == "variant" and fact in self._dialect.names.shared
         raw = self._raw.get(("shared" if is_shared else kind, record.id), {})
-        return any(_has(raw, name) for name in self._dialect.names.all_for(kind, fact))
+        whole = is_shared or kind == "product"
+        wire = self._dialect.product_wire if whole else self._dialect.variant_wire
+        return any(_has(raw, name, wire) for name in self._dialect.names.all_for(kind, fact))
 
     def _index(self) -> None:
         dialect = self._dialect
@@ -168,11 +173,26 @@ class _Sources:
         self._pending.clear()
 
 
-def _has(raw: Any, name: str) -> bool:
+def _has(raw: Any, name: str, wire: type[Wire]) -> bool:
+    return any(
+        value not in (None, "") or not _is_silent_when_blank(field_at(wire, name))
+        for value in _values_at(raw, name)
+    )
+
+
+def _is_silent_when_blank(field: Field | None) -> bool:
+    """`"published": null` is read as the default, which is true. But nobody has said true."""
+    if field is None:
+        return False
+    return isinstance(field.kind, Boolean) or not (field.shows_null or field.default in _EMPTY)
+
+
+def _values_at(raw: Any, name: str) -> list[Any]:
     """A list counts as speaking of all that its items can hold, unless the name is as "a.*.b"."""
     head, _, rest = name.partition(".")
     if not isinstance(raw, dict) or head not in raw:
-        return False
+        return []
     if rest.startswith("*."):
-        return any(_has(item, rest[2:]) for item in raw[head] or ())
-    return not rest or isinstance(raw[head], list) or _has(raw[head], rest)
+        return [value for item in raw[head] or () for value in _values_at(item, rest[2:])]
+    is_last = not rest or isinstance(raw[head], list)
+    return [raw[head]] if is_last else _values_at(raw[head], rest)

@@ -52,11 +52,10 @@ class Finder:
 
         return key
 
-    async def owners_by_sku(self, products: Sequence[Product]) -> dict[str, int]:
-        """For those of their SKUs that exactly one variant of the catalog has: its product."""
+    async def owners_by_sku(self, products: Sequence[Product]) -> dict[str, list[int]]:
+        """For each of their SKUs that the catalog has: the product of each variant with it."""
         skus = {variant.sku for product in products for variant in product.variants if variant.sku}
-        holders = await self._catalog.variants_by_sku(sorted(skus)) if skus else {}
-        return {sku: owners[0] for sku, owners in holders.items() if len(owners) == 1}
+        return dict(await self._catalog.variants_by_sku(sorted(skus))) if skus else {}
 
     async def _by_handle(self, incoming: Product) -> Product | None:
         """Products that have neither id nor handle, and share a name, are told apart by order."""
@@ -84,11 +83,16 @@ class Finder:
         return found if any(alike) and {*incoming.name.values()} & {*found.name.values()} else None
 
     def _resembles(self, found: Product, incoming: Product) -> bool:
-        """Two shops both have a product 1, so an equal id counts only beside other likeness."""
+        """Two shops both have a product 1, so an equal id counts only beside other likeness.
+
+        A record that names nothing but ids, such as {"id": 3, "price": "2"}, can only mean ours.
+        """
         if incoming.handle == found.handle:
             return True
         if incoming.name:
             return not {*incoming.name.values()}.isdisjoint(found.name.values())
+        if not (incoming.handle or any(v.sku or v.values for v in incoming.variants)):
+            return incoming.by_id.keys() <= found.by_id.keys()
         alike = pair(found.variants, incoming.variants, *self._by_content)
         return any(
             old and old.id == new.id for old, new in zip(alike, incoming.variants, strict=True)

@@ -73,6 +73,8 @@ class Importer:
     _document: Document
     _aligner: Aligner
     _with_entries: bool
+    _was_empty: bool
+    _shared_skus: set[str]
 
     def __init__(
         self, transaction: Transaction, source: Format, scope: Scope, url: str | None = None
@@ -88,6 +90,7 @@ class Importer:
         documents, self._with_entries = list(documents), with_entries
         if any(document.error for document in documents):
             raise Malformed("an error envelope holds nothing to import")
+        self._was_empty = await self._is_empty()
         self._saver.reserve_ids([each for document in documents for each in document.products])
         for document in documents:
             self._document, start = document, len(self.result.losses)
@@ -120,7 +123,9 @@ class Importer:
             for p in products
             if not ((p.handle and p.name) or isinstance(self._source, Canonical))
         ]
-        owners = await self._finder.owners_by_sku(loose)
+        holders = await self._finder.owners_by_sku(loose)
+        owners = {sku: ids[0] for sku, ids in holders.items() if len(ids) == 1}
+        self._shared_skus = holders.keys() - owners.keys()
         routed: dict[int | None, list[Product]] = defaultdict(list)
         for product in loose if owners else ():
             homes = [owners.get(variant.sku or "") for variant in product.variants]
@@ -158,6 +163,9 @@ class Importer:
         before = await (self._catalog.product(owner) if owner else self._finder.product(incoming))
         if before is None:
             aligned = self._aligner.new(incoming)
+            if sku := self._ambiguous_sku(incoming):
+                reason = f"several variants have the SKU {sku!r}, so it needs a handle or an id"
+                return self._refuse(incoming, reason)
             if lack := self._lack(incoming):
                 return self._refuse(incoming, f"it matches nothing in the catalog, and {lack}")
         else:
@@ -187,18 +195,32 @@ class Importer:
             self.result.losses.append(Loss(self._name(incoming), field, "dropped", name, reason))
         return replace(incoming, handle="")
 
+    def _ambiguous_sku(self, incoming: Product) -> str | None:
+        if incoming.handle or id_in(self._source, incoming):
+            return None
+        return next((v.sku for v in incoming.variants if v.sku in self._shared_skus), None)
+
     def _lack(self, incoming: Product) -> str | None:
-        """Why this record cannot be created as a new product, or None if it can."""
+        """Why this record cannot be created as a new product, or None if it can.
+
+        In an empty catalog less will do, since there it cannot be an update that missed its mark.
+        """
         document = self._document
         if document.only_updates:
             return "an inventory export adds nothing"
-        if incoming.name or isinstance(self._source, Canonical):
+        if isinstance(self._source, Canonical):
             return None
-        if document.shape.whole:
-            return "a new product needs a name"
         said = document.mentions or (lambda record, fact: True)
-        is_whole = all(v.prices or v.inherits_price or said(v, "amount") for v in incoming.variants)
-        return None if is_whole else "has no price for a new variant"
+        is_priced = all(
+            v.prices or v.inherits_price or said(v, "amount") for v in incoming.variants
+        )
+        if incoming.name:
+            is_whole = is_priced or self._was_empty or not document.rows
+            return None if is_whole else "has no price for a new product"
+        has_values = self._was_empty or all(said(v, "values") for v in incoming.variants)
+        if document.shape.whole or not has_values:
+            return "a new product needs a name"
+        return None if is_priced else "has no price for a new variant"
 
     def _done(self, incoming: Product, before: Product | None, saved: Product) -> None:
         self._finder.done.add(saved.id)
@@ -217,9 +239,12 @@ class Importer:
         row = self._document.rows.get(record.id, 0)
         self._refusals.append((row, f"{self._name(record, within)}: {reason}"))
 
+    async def _is_empty(self) -> bool:
+        return not await self._catalog.products(ProductFilter(), Window(1))
+
     async def _restore_ledger(self, ledger: Ledger) -> None:
         held = await self._catalog.public_shelves()
-        is_empty = not await self._catalog.products(ProductFilter(), Window(1))
+        is_empty = await self._is_empty()
         if is_empty and not held:
             self._catalog.restore_shelves(ledger.records)
             self._catalog.categories.forget()

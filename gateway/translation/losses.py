@@ -78,7 +78,11 @@ class Comparison:
         found, facts, survived = self._found, self._facts_of(variant), self._facts_of(kept)
         if facts != survived:
             for fact, value, other in zip(self._variant_facts, facts, survived, strict=True):
-                if value != other:
+                if value == other:
+                    continue
+                if fact == "active" and other and not back.active:
+                    found.add(fact, "dropped", value, "only its whole product is hidden")
+                else:
                     found.fact(fact, value, other)
         if variant.prices != kept.prices or self._drops_currency or self._assumes_currency:
             self._prices(variant, kept)

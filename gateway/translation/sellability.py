@@ -29,9 +29,10 @@ def hidden_as_at_home(product: Product, target: Format) -> Product:
 
 
 def free_variants(source: Format, product: Product) -> Iterator[Loss]:
-    """A warning for each that is on sale for nothing."""
+    """A warning for each that is on sale for nothing, or for less."""
     for variant in product.variants if product.active else ():
-        if variant.active and variant.price.amount == 0:
+        if variant.active and (amount := variant.price.amount) is not None and amount <= 0:
             record, field = source.describe(variant, product), source.field_name(variant, "amount")
             reason = "it is on sale for nothing; leave the price empty if it is not free"
-            yield Loss(record, field, "warning", variant.price.amount, reason, "buyer")
+            reason = "it is on sale for less than nothing" if amount else reason
+            yield Loss(record, field, "warning", amount, reason, "buyer")

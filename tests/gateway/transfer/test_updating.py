@@ -77,6 +77,16 @@ UPDATES = {
         "Handle,Variant SKU,Published,Status,Variant Inventory Policy\napron,A-GS,,,\nbowl,B1,,,\n",
         {},
     ),
+    "a null flag": ('{"id": 3, "name": "Apron", "published": null}', {}),
+    "an empty status": ('{"id": 3, "title": "Apron", "status": "", "body_html": ""}', {}),
+    "a null policy": ('{"variation": {"sku": "B1", "inventory_policy": null}}', {}),
+    "a null for tracking": ('{"sku": "B1", "stock_management": null}', {}),
+    "a null quantity": ('{"sku": "B1", "quantity": null, "allowBackorder": null}', {}),
+    "by id alone": ('{"id": 2, "price": "15", "mpn": "X"}', {"B1": (True, 15, 6, True)}),
+    "by ids alone": (
+        '{"id": 1, "published": true, "variants": [{"id": 2, "stock": 1}]}',
+        {"B1": (True, 14, 1, True)},
+    ),
     "a blank count": ("Handle,Variant SKU,Variant Inventory Qty\nbowl,B1,\n", {}),
     "a tracker without a count": ("Handle,Variant Inventory Tracker\nbowl,shopify\n", {}),
     "a status that did not hide it": ("Handle,Status\ntill,active\n", {}),
@@ -116,7 +126,12 @@ REFUSED = {
         "row 2: .* no price",
     ),
     "an unknown SKU": ("SKU,Stock\nB1,1\nB2,1\n", "row 3: it matches nothing"),
-    "a SKU that two have": ("SKU,Stock\nTWICE,1\n", "row 2: it matches nothing"),
+    "a SKU that two have": ("SKU,Stock\nTWICE,1\n", "row 2: several variants have the SKU"),
+    "that SKU and a title": ("Title,Variant SKU,Price\nGrey,TWICE,1\n", "row 2: several variants"),
+    "that SKU in JSON": ('{"sku": "TWICE", "price": "1", "mpn": "X"}', "several variants"),
+    "a title and a count": ("Title,SKU,Inventory quantity\nFork,F1,3\n", "row 2: .* no price"),
+    "a price for an unknown id": ('{"id": 77, "price": "1", "mpn": "X"}', "needs a name"),
+    "a price for an unknown SKU": ('{"sku": "F1", "price": "1", "mpn": "X"}', "needs a name"),
     "no name": ("Handle,Variant Price\nspoon,1\n", "row 2: .* needs a name"),
     "two counts": ("SKU,Stock\nB1,1\nB1,2\n", "row 3: it disagrees with row 2 about the stock"),
     "two prices": (
@@ -128,7 +143,7 @@ REFUSED = {
         f"{INVENTORY}Location,Available\nfork,Fork,Title,Default Title,F1,Barn,3\n",
         "row 2: .* adds nothing",
     ),
-    "a count for an unknown id": ('{"id": 77, "stock": 1, "mpn": "X"}', "variant 77|no price"),
+    "a count for an unknown id": ('{"id": 77, "stock": 1, "mpn": "X"}', "matches nothing"),
 }
 
 

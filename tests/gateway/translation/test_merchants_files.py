@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import zipfile
 from datetime import date
 from decimal import Decimal
@@ -98,6 +99,17 @@ def test_a_price_of_zero_is_a_warning_that_strict_lets_pass(cli):
     assert "Precio: warning in 1 variant  (it is on sale for nothing" in result.stderr
 
 
+def test_so_is_a_negative_price():
+    [loss] = translate("Nombre;Precio\nCazo;-4\n", target="tiendanube-csv").losses
+    assert (loss.kind, loss.reason) == ("warning", "it is on sale for less than nothing")
+
+
+def test_a_variant_that_is_hidden_with_its_product_is_not_said_to_be_on_sale():
+    sent = {"name": {"en": "Cazo"}, "variants": [{"price": "4", "visible": False}]}
+    [loss] = translate(json.dumps(sent), "tiendanube", "shopify-csv").losses
+    assert (loss.field, loss.reason) == ("visible", "only its whole product is hidden")
+
+
 FULL = {
     "shopify-csv": """\
 Handle,Title,Tags,Published,Status,Option1 Name,Option1 Value,Variant Inventory Tracker,\
@@ -159,6 +171,12 @@ def test_ordinary_files_are_read(data, source):
     assert [each.lowest_price for each in read(data)] == [4]
 
 
+WOOCOMMERCE_KEYS = (
+    "id name sku description slug permalink status featured catalog_visibility regular_price "
+    "sale_price on_sale purchasable virtual manage_stock stock_quantity stock_status"
+)
+
+
 def zipped():
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr("export.csv", FULL["shopify-csv"])
@@ -170,6 +188,7 @@ def zipped():
     [
         ("ID,Tipo,SKU,Nombre,Descripción,Peso (kg)\n1,simple,L,Cazo,,1\n", "a WooCommerce export"),
         ("Title,Description,Brand,Cost,EAN,Link\nLadle,,,4,,\n", "no JSON payload or sheet"),
+        (json.dumps([dict.fromkeys(WOOCOMMERCE_KEYS.split(), "1")]), "no JSON payload or sheet"),
         (zipped(), "a zip archive that holds 'export.csv'"),
         *(
             (f"Handle,Title\nx,{word}\n".encode(encoding), "neither UTF-8 nor Windows-1252")
