@@ -11,6 +11,7 @@ from core.groups import gallery, regrouped
 from core.identity import renumbered
 from core.model import UNPLACED, Filing, Image, Product, Variant
 from core.settle import settled
+from core.text import pick
 from dialects.kit.calling.writes import Write
 from dialects.kit.canonical import Canonical
 from dialects.kit.files.losses import Loss, harm_of
@@ -52,10 +53,12 @@ class Requester:
     """`found` is all that the shop has, for the rules that hold across a store."""
 
     def __init__(self, shop: Shop, found: Iterable[Product]) -> None:
+        found = list(found)
         self._shop, self._dialect, self._scope = shop, shop.dialect, shop.scope
         self._creator = Creator(format_named(Canonical.name), shop.dialect, shop.scope)
         unique = found if shop.dialect.rules.unique_skus else ()
         self._skus = {variant.sku for product in unique for variant in product.variants} - {None}
+        self._wholes = {v.sku: p for p in found if len(p.variants) > 1 for v in p.variants if v.sku}
 
     def create(self, carried: Carried) -> Requests:
         client, dialect, own = self._shop.client, self._dialect, carried.own
@@ -80,7 +83,10 @@ class Requester:
             want,
             [client.create(record), *later],
             added={new.id: old.id for new, old in zip(want.variants, bare.variants, strict=True)},
-            refusals=[*dict.fromkeys(reasons), *self._taken_skus(want.variants, refused)],
+            refusals=[
+                *dict.fromkeys(reasons),
+                *(self._only_a_variant(own) or self._taken_skus(want.variants, refused)),
+            ],
             losses=losses,
             categories=list(self._shop.categories.creations(paths)),
         )
@@ -101,6 +107,8 @@ class Requester:
             sent[pairing.key(row)].add(send.fact)
         requests.sent = sent
         requests.refusals += self._misfits(pairing, new)
+        if pairing.base is None and "name" in map(field_of, sent[PRODUCT]):
+            requests.refusals += self._only_a_variant(pairing.carried.own)
         if requests.refusals:
             return requests
         want = self._wanted(pairing, have, new, requests)
@@ -226,6 +234,17 @@ class Requester:
         if client.images_path:
             variants = tuple(replace(variant, image=None) for variant in variants)
         return replace(want, variants=variants, images=want.images[: client.most_inline_images])
+
+    def _only_a_variant(self, own: Product) -> list[str]:
+        """A row such as "Tee, small" must neither rename the shop's "Tee" nor stand beside it."""
+        sku = own.sole_variant and own.sole_variant.sku
+        if not (sku and (whole := self._wholes.get(sku))):
+            return []
+        name = pick(whole.name, self._scope.language)
+        return [
+            f"its SKU {sku} is one variant of {name!r} in the shop; pull the shop into a new "
+            "catalog, and import the file there"
+        ]
 
     def _taken_skus(self, variants: Sequence[Variant], known: Sequence[Loss] = ()) -> list[str]:
         taken = sorted({v.sku or "" for v in variants if v.sku in self._skus})

@@ -234,3 +234,15 @@ def test_a_fitted_product_is_sent_once_and_the_catalog_keeps_it_whole(gateway, n
     [after] = gateway.products()
     assert (after.name, after.description) == (saved.name, saved.description)
     assert [(v.stock, v.sku) for v in after.variants] == [(-2, "SAME"), (1, "SAME")]
+
+
+def test_rows_that_are_variants_of_one_product_neither_rename_nor_double_it(load_sheet, new_shop):
+    shop = new_shop("USD")
+    sizes = [{"values": [size], "sku": size, "price": 12} for size in "SM"]
+    theirs = {"name": "Tee", "attributes": ["Size"], "variants": sizes}
+    shop.record("tiendanube", "POST", "/products", theirs)
+    before = shop.products()
+    load_sheet("Title,Variant SKU,Price\nTee small,S,9\nTee medium,M,9\n", "--currency", "USD")
+    output = shop.push("tiendanube", "--apply", expect=1)
+    assert all(f"its SKU {size} is one variant of 'Tee'" in output for size in "SM")
+    assert shop.products() == before
