@@ -1,24 +1,29 @@
 """The shop's half of a round: the catalog's changes go out, and the rest is noted as waiting."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+
+from msgspec.structs import replace
 
 from core.errors import Conflict, Forbidden, Invalid, NotFound
 from core.model import Product
 from gateway.sync.reading import Reading
 from gateway.sync.restocking import Restocker
 from gateway.sync.waiting import Waiting
+from gateway.transfer.carrying import Carried
 from gateway.transfer.changes import Difference, Entry, fact_name, product_name, shown, variant_name
 from gateway.transfer.linking import Link
 from gateway.transfer.pairing import Pairing, Row
-from gateway.transfer.planning import Action, Deleted, Dispute, Move, Policy, Take
+from gateway.transfer.planning import Action, Add, Deleted, Dispute, Move, Policy, Take
 from gateway.transfer.pushing import Pusher
 from gateway.transfer.remembering import remember
 from gateway.transfer.shop import Shop
 from gateway.transfer.steps import Step, Stepper
 
 Actions = Sequence[tuple[Row | None, Action]]
+_UNSAID = ("active", "currency")
+"""Losses that need no warning: what would do harm in these is refused."""
 
 
 @dataclass
@@ -55,14 +60,41 @@ class Sender:
             elif link.was_linked:
                 self._note_deletion(link)
             elif link.own:
-                self._carry_out(stepper.create(link.own))
+                self._create(stepper, link.own)
         return self.sent
+
+    def _create(self, stepper: Stepper, own: Product) -> None:
+        hidden = self._noted_as_hidden(self._shop.carrier.carry(own), ())
+        shown = tuple(variant for variant in own.variants if variant.id not in hidden)
+        if shown or not hidden:
+            self._carry_out(stepper.create(replace(own, variants=shown)))
+
+    def _noted_as_hidden(self, carried: Carried, in_shop: Collection[int]) -> set[int]:
+        """Nobody reads the plan under --watch, so what the shop cannot hide is not created."""
+        hidden = {variant.id for variant in carried.exposed()}
+        for ids, result in (
+            (hidden - {*in_shop}, "it is left out"),
+            (hidden & {*in_shop}, "it is still on sale there"),
+        ):
+            if ids:
+                variants = (v for v in carried.own.variants if v.id in ids)
+                names = ", ".join(variant_name(each, self._language) for each in variants)
+                text = f"{self._shop.dialect.title} cannot hide {names}, so {result}"
+                self.sent.waiting.append(self._refusal(carried.own, text))
+        return hidden
 
     def _update(self, stepper: Stepper, pairing: Pairing) -> None:
         own, sent, actions = pairing.carried.own, self.sent, pairing.plan(Policy.SYNC)
         if self._shop.client.obstacle("stock", 0):
             actions = [(row, each) for row, each in actions if each != Dispute("stock")]
-        step, waiting = stepper.update(pairing, actions), len(sent.waiting)
+        waiting = len(sent.waiting)
+        hidden = self._noted_as_hidden(pairing.carried, pairing.names())
+        actions = [
+            (row, action)
+            for row, action in actions
+            if not (isinstance(action, Add) and row and row.own and row.own.id in hidden)
+        ]
+        step = stepper.update(pairing, actions)
         sent.waiting += self._waiting(pairing, actions)
         restocks = [row for row, action in actions if row and action == Move(0)]
         if not (step.requests.writes and self._is_known_to_fail(own)):
@@ -83,6 +115,11 @@ class Sender:
         if not requests.writes or (not step.pairing and self._is_known_to_fail(own)):
             return
         step.entry.alerts.clear()
+        harms = (
+            loss for loss in step.losses if loss.level == "buyer" and loss.field not in _UNSAID
+        )
+        if requests.added:
+            step.entry.notes += dict.fromkeys(f"warning: {e.field}: {e.reason}" for e in harms)
         self.sent.entries.append(step.entry)
         if self._restocker:
             self._restocker.check()

@@ -46,6 +46,12 @@ class Carried:
         """All that the shop can be given of the product. Not every handle is accepted."""
         return replace(self.outgoing, handle=self.outgoing.handle if want.handle else "")
 
+    def exposed(self) -> list[Variant]:
+        """The variants that are hidden in the catalog, and would be on sale in this shop."""
+        told, shown = self.told, self.outgoing
+        on_sale = (told.by_id[v.id] for v in shown.variants if shown.active and v.active)
+        return [variant for variant in on_sale if not (told.active and variant.active)]
+
     def known(self, variant: Variant | None = None) -> Facts:
         """The record's facts, less those that the dialect only filled in as defaults."""
         if variant:

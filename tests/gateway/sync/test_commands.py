@@ -148,6 +148,33 @@ def test_a_shop_whose_stock_cannot_move_is_warned_of(configure, cli, gateway, di
     assert shop.get(RED).json()["stock"] == (4 if dialect == "webround" else None)
 
 
+def test_what_is_hidden_is_not_put_on_sale_in_a_shop_that_cannot_hide(configure, cli, gateway):
+    def on_sale():
+        return [each["sku"] for shown in shop.get("/products").json() for each in shown["variants"]]
+
+    shop = configure("spiffy")
+    gateway.save(product(variant("S", sku="S"), variant("M", sku="M", active=False)))
+    gateway.save(product(variant(sku="DRAFT"), name="Mug", active=False))
+    for _ in range(2):
+        assert "cannot hide M, so it is left out" in cli("sync", "--apply", expect=1).stdout
+        assert on_sale() == ["S"]
+    edit(gateway, 0, active=False)
+    edit(gateway, 1, active=True)
+    cli("sync", "--apply", expect=1)
+    assert on_sale() == ["S", "M"]
+    assert sorted(each["text"] for each in waiting(cli)) == [
+        "Spiffy cannot hide DRAFT, so it is left out",
+        "Spiffy cannot hide S, so it is still on sale there",
+    ]
+    assert [each.active for each in gateway.variants()] == [False, True, True]
+
+
+def test_a_new_variant_that_may_be_taken_as_free_is_warned_of(configure, cli, gateway):
+    configure("spiffy")
+    gateway.save(product(variant(prices=())))
+    assert "warning: amount: it has no price" in cli("sync").stdout
+
+
 def test_pull_and_push_take_a_shops_name(shop, cli, gateway):
     shop.put(RED, json={"stock": 3})
     assert "1 updated" in cli("pull", "tienda").output

@@ -106,7 +106,7 @@ def test_so_is_a_negative_price():
 
 def test_a_variant_that_is_hidden_with_its_product_is_not_said_to_be_on_sale():
     sent = {"name": {"en": "Cazo"}, "variants": [{"price": "4", "visible": False}]}
-    [loss] = translate(json.dumps(sent), "tiendanube", "shopify-csv").losses
+    _, loss = translate(json.dumps(sent), "tiendanube", "shopify-csv").losses
     assert (loss.field, loss.reason) == ("visible", "only its whole product is hidden")
 
 
