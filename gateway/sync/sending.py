@@ -79,7 +79,8 @@ class Sender:
             if ids:
                 variants = (v for v in carried.own.variants if v.id in ids)
                 names = ", ".join(variant_name(each, self._language) for each in variants)
-                text = f"{self._shop.dialect.title} cannot hide {names}, so {result}"
+                what = names if carried.told.active else "the product"
+                text = f"{self._shop.dialect.title} cannot hide {what}, so {result}"
                 self.sent.waiting.append(self._refusal(carried.own, text))
         return hidden
 

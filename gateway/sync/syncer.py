@@ -70,25 +70,35 @@ class Syncer:
         local, shop, origin = self._local, self.shop, self.shop.origin
         if self._quiet is None:
             self._quiet = local.run(partial(self._notes.shelved, fingerprints_at(origin)))
-        own = local.run(partial(local.catalog.products_by_id, sorted(only))) if only else []
-        found: list[Product] = []
-        if only is None or not all(origin in product.refs for product in own):
+        found = self._read_singly(only) if only is not None else None
+        if found is None:
             shop.categories.forget()
             only, found = None, list(shop.products())
-        for product in own if only else ():
-            with suppress(NotFound):
-                found.append(shop.product(product.refs[origin]))
         self.reading = Reading(
             origin, {each.refs[origin]: each for each in found}, only, self._quiet
         )
         self._own, self._noted, self._taken = None, [], []
         if not self._relink:
             self._check_listing()
-        if any(product.filings for product in self._astir()[0]):
-            _ = shop.categories.tree  # Read now, and not while the catalog is locked.
+        self._read_categories()
+
+    def _read_singly(self, ids: set[int]) -> list[Product] | None:
+        """None if one is new or missing: only a listing can tell what has become of it."""
+        origin = self.shop.origin
+        own = self._local.run(partial(self._local.catalog.products_by_id, sorted(ids)))
+        with suppress(NotFound):
+            if all(origin in product.refs for product in own):
+                return [self.shop.product(product.refs[origin]) for product in own]
+        return None
+
+    def _read_categories(self) -> None:
+        """Now, if they will be needed, and not while the catalog is locked."""
+        if any(product.filings for side in self._astir() for product in side):
+            _ = self.shop.categories.tree
 
     def absorb(self) -> list[Entry]:
         if self._astir()[1] or self._relink:
+            self._read_categories()
             self._local.write(self.absorb_in, self.name)
         self._relink = False
         return self._taken

@@ -73,14 +73,18 @@ class Puller:
         own = named(own, self._origin, found.refs[self._origin], pairing.names())
         if is_home and self._policy is Policy.PULL:
             own = replace(own, refs=own.refs | {pulled_from(self._origin): own.refs[self._origin]})
-        edited = with_facts(found, pairing.carried.seen, _left(pairing.product, taken[PRODUCT]))
-        variants = tuple(self._edited(row, taken[pairing.key(row)]) for row in rows)
-        saved = await self._saver.update(
-            own,
-            replace(edited, variants=variants),
-            [row.own and own.by_id[row.own.id] for row in rows],
-            seen=pairing.carried.seen,
-        )
+        has_news = taken or added or not pairing.base or self._learns_currency(own)
+        if self._policy is Policy.SYNC and not has_news:
+            # A merge would take the shop's grouping, which may only lag behind the catalog's.
+            saved = await self._catalog.save(own)
+        else:
+            seen = pairing.carried.seen
+            edited = with_facts(found, seen, _left(pairing.product, taken[PRODUCT]))
+            variants = tuple(self._edited(row, taken[pairing.key(row)]) for row in rows)
+            counterparts = [row.own and own.by_id[row.own.id] for row in rows]
+            saved = await self._saver.update(
+                own, replace(edited, variants=variants), counterparts, seen=seen
+            )
         return saved, await self._remember(saved, pairing.as_in_shop(found), pairing, taken)
 
     async def _pull(self, link: Link, found: Product) -> None:
@@ -106,6 +110,11 @@ class Puller:
         entry = entry_for(before, saved, self._language, overwritten)
         entry.alerts += deletions(actions, self._language)
         return entry
+
+    def _learns_currency(self, own: Product) -> bool:
+        return bool(self._saver.currency) and any(
+            v.price.has_assumed_currency for v in own.variants
+        )
 
     def _edited(self, row: Row, taken: set[str]) -> Variant:
         assert row.found

@@ -27,7 +27,7 @@ def update_refusals(dialect: Dialect, scope: Scope, have: Product, want: Product
         ]
 
     show, added = dialect.mapping, want.by_id.keys() - have.by_id.keys()
-    if added and not dialect.shows_variant(have):
+    if (added or dialect.shows_variant(want)) and not dialect.shows_variant(have):
         yield f"it has no variants in the shop, and {dialect.title} cannot add any to it"
         return
     old, new = show.show_product(have, scope), show.show_product(want, scope)

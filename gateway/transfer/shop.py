@@ -80,8 +80,9 @@ class Shop:
         return self.product_in(self.remote.call("GET", path))
 
     def product(self, name: str) -> Product:
-        """By the shop's id for it."""
-        path = self.client.product_path.format(product=quote(name, safe=""))
+        """By its ref under `origin`. For an id such as "prd_7" that is the number, "7"."""
+        spelled = self.dialect.ids.spell("product", int(name)) if name.isdecimal() else name
+        path = self.client.product_path.format(product=quote(str(spelled), safe=""))
         return self.product_in(self.remote.call("GET", path))
 
     @contextmanager

@@ -47,6 +47,7 @@ class Numbering:
             r.id: r.refs.get(self._namespace) or min(r.refs.values(), default=None) for r in records
         }
         names |= {image.id: image.src for image in images_in(product)}
+        groups = {group.id for group in product.groups}
 
         def number(kind: RecordKind, old: int) -> int:
             if old >= 0:
@@ -54,7 +55,8 @@ class Numbering:
             if name := names.get(old):
                 return _hashed(name)
             self.invented.add(kind)
-            fresh = next(each for each in self._numbers if each not in taken)
+            siblings = groups if kind == "group" else ()
+            fresh = next(n for n in self._numbers if n not in taken and n not in siblings)
             return fresh % GROUP_IDS if kind == "group" else fresh
 
         return renumbered(product, number)

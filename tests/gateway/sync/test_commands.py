@@ -163,8 +163,8 @@ def test_what_is_hidden_is_not_put_on_sale_in_a_shop_that_cannot_hide(configure,
     cli("sync", "--apply", expect=1)
     assert on_sale() == ["S", "M"]
     assert sorted(each["text"] for each in waiting(cli)) == [
-        "Spiffy cannot hide DRAFT, so it is left out",
         "Spiffy cannot hide S, so it is still on sale there",
+        "Spiffy cannot hide the product, so it is left out",
     ]
     assert [each.active for each in gateway.variants()] == [False, True, True]
 

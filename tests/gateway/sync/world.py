@@ -51,7 +51,9 @@ class FlakyShop(Side):
             reply = self.run(self.http.send(request))
             self.world.step()
             if fault != "lost reply":
-                return httpx.Response(reply.status_code, content=self.shown(request, reply.content))
+                headers = {k: v for k, v in reply.headers.items() if k != "content-length"}
+                body = self.shown(request, reply.content)
+                return httpx.Response(reply.status_code, headers=headers, content=body)
         raise httpx.ReadTimeout("no reply")
 
     def shown(self, request, body):
@@ -91,7 +93,8 @@ class FlakyPretix(FlakyShop):
             return body
         page = json.loads(body)
         for quota in page["results"]:
-            quota["available_number"] -= self.sold
+            if quota["size"] is not None:
+                quota["available_number"] -= self.sold
         return json.dumps(page)
 
 

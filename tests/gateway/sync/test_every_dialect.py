@@ -1,0 +1,58 @@
+"""Rounds with a shop of each platform, also of those whose stock cannot move."""
+
+from contextlib import closing
+from decimal import Decimal
+
+import pytest
+from msgspec.structs import replace
+
+from core.model import Price
+from gateway.sync.running import Run
+from gateway.sync.syncer import Syncer
+from tests.gateway.sync.world import World
+from tests.support import DIALECTS, edit, product, variant
+
+
+@pytest.fixture(params=DIALECTS)
+def linked(request, tmp_path):
+    world = World(tmp_path, [request.param])
+    world.home.save(product(variant("Red", "S", stock=5), variant("Blue", "S", stock=7)))
+    world.sync()
+    yield world, world.shops[request.param]
+    world.close()
+
+
+def test_a_round_for_one_product_reads_only_that_one(linked):
+    world, shop = linked
+    changed = edit(world.home, 0, prices=(Price("BRL", Decimal(12)),))
+    syncer = Syncer(shop.name, shop.connected(), world.local)
+    Run(world.local, [syncer]).apply({changed.id})
+    assert (syncer.reading.only, syncer.waiting()) == ({changed.id}, {})
+    assert shop.variants()[0].price.amount == 12
+
+
+def test_sending_a_new_variant_changes_nothing_in_the_catalog(linked):
+    world, shop = linked
+    grown = world.home.products()[0].with_variants([variant("Tan", "M", stock=1)])
+    saved = world.home.save(grown)
+    assert world.sync() == world.sync() == []
+    assert len(shop.variants()) == 3
+    assert world.home.products()[0].updated_at == saved.updated_at
+
+
+def test_a_category_from_the_shop_is_read_before_the_catalog_is_locked(linked):
+    """A request from inside a transaction fails here, since both need the thread's event loop."""
+    world, shop = linked
+    shop.save(replace(shop.products()[0], category="Tops"))
+    assert world.sync() == []
+    assert world.home.products()[0].category == (None if shop.name == "webround" else "Tops")
+
+
+def test_a_plain_pretix_item_cannot_become_one_with_variations(tmp_path):
+    with closing(World(tmp_path, ["pretix"])) as world:
+        world.home.save(product(variant(was="25.00", stock=5)))
+        world.sync()
+        named, writes = edit(world.home, 0, values=({"en": "Red"},)), world.writes()
+        for _ in range(2):
+            assert [each.kind for each in world.sync()] == ["refusal"]
+        assert (world.home.products(), world.writes()) == ([named], writes)
