@@ -6,21 +6,20 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from core.catalog import all_products
-from core.facts import with_facts
-from core.model import Product, Variant
+from core.model import Product
 from core.transaction import Transaction
 from gateway.transfer.bases import Base, bases_of
 from gateway.transfer.changes import Entry, entry_for
 from gateway.transfer.importing import Imported, naming, remarks_on
 from gateway.transfer.linking import Link, Linker
 from gateway.transfer.matching import origin, pulled_from
-from gateway.transfer.pairing import PRODUCT, Pairing, Row
-from gateway.transfer.planning import Action, Add, Policy, Sides, Take
+from gateway.transfer.pairing import Pairing, Row
+from gateway.transfer.planning import Action, Add, Policy, Take
 from gateway.transfer.remembering import forget, named
-from gateway.transfer.requesting import with_companions
 from gateway.transfer.saving import Saver
 from gateway.transfer.shop import Shop
 from gateway.transfer.steps import deleted_products, deletions
+from gateway.transfer.taking import as_taken
 
 
 class Puller:
@@ -78,12 +77,11 @@ class Puller:
             # A merge would take the shop's grouping, which may only lag behind the catalog's.
             saved = await self._catalog.save(own)
         else:
-            seen = pairing.carried.seen
-            edited = with_facts(found, seen, _left(pairing.product, taken[PRODUCT]))
-            variants = tuple(self._edited(row, taken[pairing.key(row)]) for row in rows)
-            counterparts = [row.own and own.by_id[row.own.id] for row in rows]
             saved = await self._saver.update(
-                own, replace(edited, variants=variants), counterparts, seen=seen
+                own,
+                as_taken(pairing, rows, taken),
+                [row.own and own.by_id[row.own.id] for row in rows],
+                seen=pairing.carried.seen,
             )
         return saved, await self._remember(saved, pairing.as_in_shop(found), pairing, taken)
 
@@ -116,15 +114,6 @@ class Puller:
             v.price.has_assumed_currency for v in own.variants
         )
 
-    def _edited(self, row: Row, taken: set[str]) -> Variant:
-        assert row.found
-        if not (row.own and isinstance(row.record, Sides)):
-            return row.found
-        # A count that the shop no longer has is taken as sold out, and is never left as it was.
-        found = replace(row.found, uncounted=False if "stock" in taken else row.own.uncounted)
-        left = _left(row.record, with_companions(taken))
-        return with_facts(found, row.own, left if "stock" in taken else [*left, "stock"])
-
     async def _remember(
         self, saved: Product, found: Product, before: Pairing | None, taken: dict[str, set[str]]
     ) -> Base:
@@ -149,9 +138,3 @@ class Puller:
         """Two shops both have a "Ticket". The second's must not overwrite the first's."""
         is_pulled = any(space.endswith(pulled_from("")) for space in own.refs)
         return self._has_another_home(own) or (is_pulled and not has_a_variant_alike)
-
-
-def _left(sides: Sides, taken: set[str]) -> list[str]:
-    """The facts that stay as the catalog has them."""
-    facts = sides.offered | sides.ours | sides.theirs
-    return [fact for fact in facts if fact not in taken]

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
-from core.model import Price
+from core.model import Image, Price
 from gateway.sync.running import Run
 from gateway.sync.syncer import Syncer
 from tests.gateway.sync.world import World
@@ -56,3 +56,18 @@ def test_a_plain_pretix_item_cannot_become_one_with_variations(tmp_path):
         for _ in range(2):
             assert [each.kind for each in world.sync()] == ["refusal"]
         assert (world.home.products(), world.writes()) == ([named], writes)
+        edit(world.shops["pretix"], 0, prices=(Price("BRL", Decimal(12)),))
+        world.sync()
+        [after] = world.home.variants()
+        assert (after.price.amount, after.values) == (12, ({"en": "Red"},))
+
+
+def test_taking_a_name_leaves_a_variants_image_alone(linked):
+    world, shop = linked
+    edit(world.home, 1, image=Image(src="https://images.example/blue.png"))
+    world.sync()
+    shop.save(replace(shop.products()[0], name={"en": "Blouse"}))
+    assert world.sync() == []
+    [after] = world.home.products()
+    assert after.name == {"en": "Blouse"}
+    assert after.variants[1].image.src == "https://images.example/blue.png"
