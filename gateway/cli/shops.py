@@ -71,6 +71,7 @@ def pull(
     place, access = _named(place, "--from", source, access)
     with place.opened() as local, _shop(local, not dry_run, **access) as shop:
         found = list(with_progress(shop.products(), "Reading products"))
+        shop.categories.read_ahead(found)
 
         async def pulled(transaction: Transaction) -> Imported:
             result = await Puller(transaction, shop).run(found, relink)

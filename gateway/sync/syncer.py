@@ -80,7 +80,7 @@ class Syncer:
         self._own, self._noted, self._taken = None, [], []
         if not self._relink:
             self._check_listing()
-        self._read_categories()
+        shop.categories.read_ahead(*self._astir())
 
     def _read_singly(self, ids: set[int]) -> list[Product] | None:
         """None if one is new or missing: only a listing can tell what has become of it."""
@@ -91,14 +91,9 @@ class Syncer:
                 return [self.shop.product(product.refs[origin]) for product in own]
         return None
 
-    def _read_categories(self) -> None:
-        """Now, if they will be needed, and not while the catalog is locked."""
-        if any(product.filings for side in self._astir() for product in side):
-            _ = self.shop.categories.tree
-
     def absorb(self) -> list[Entry]:
         if self._astir()[1] or self._relink:
-            self._read_categories()
+            self.shop.categories.read_ahead(*self._astir())
             self._local.write(self.absorb_in, self.name)
         self._relink = False
         return self._taken

@@ -37,6 +37,11 @@ class ShopCategories:
             self._tree = None if found is None else Tree(found, self._scope.language)
         return self._tree
 
+    def read_ahead(self, *sides: Sequence[Product]) -> None:
+        """Before the catalog is locked, so that no writer waits for the shop's reply."""
+        if any(product.filings for side in sides for product in side):
+            _ = self.tree
+
     def named(self, product: Product) -> Product:
         """A product from the shop, with the whole path of each category that it points at."""
         ids = self._client.category_ids(product) if self._client.categories_path else []

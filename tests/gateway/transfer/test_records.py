@@ -44,6 +44,14 @@ def test_a_pull_brings_whole_paths(gateway, new_shop):
     assert "1 unchanged" in shop.pull("tiendanube")
 
 
+def test_a_pull_reads_the_categories_before_it_locks_the_catalog(gateway, new_shop):
+    """A request from inside a transaction fails here, since both need the thread's event loop."""
+    shop = new_shop()
+    shop.save(shirt(category="Tops"))
+    shop.pull("tiendanube")
+    assert paths(gateway) == [["Tops"]]
+
+
 @pytest.mark.parametrize("name", ["tiendanube", "spiffy"])
 def test_an_image_that_is_added_later_is_sent_for_its_variant(gateway, new_shop, name):
     shop = new_shop()
