@@ -140,13 +140,21 @@ class Requester:
             return False
         if field_of(fact) in _STRUCTURE and not _can_restructure(pairing):
             return False
-        if reason := self._shop.client.obstacle(fact, sides.offered.get(fact)):
+        obstacle = self._shop.client.obstacle(fact, sides.offered.get(fact))
+        if reason := obstacle or self._price_obstacle(sides, fact):
             record = f"{kind} {(row.own if row and row.own else pairing.carried.own).id}"
             value = sides.ours.get(fact)
             requests.losses.append(
                 Loss(record, fact_name(fact), "refused", value, reason, harm_of(fact))
             )
         return not reason
+
+    def _price_obstacle(self, sides: Sides, fact: str) -> str | None:
+        """A price that was taken away must not arrive as 0.00, or as the product's."""
+        is_cleared = fact == "amount" and fact not in sides.ours
+        if is_cleared and (fact in sides.offered or self._dialect.may_default_price):
+            return f"{self._dialect.title} would sell it without one, so the old price stays"
+        return None
 
     def _is_home(self, pairing: Pairing) -> bool:
         return self._shop.carrier.is_home(pairing.carried.own)

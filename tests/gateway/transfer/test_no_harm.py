@@ -246,3 +246,16 @@ def test_rows_that_are_variants_of_one_product_neither_rename_nor_double_it(load
     output = shop.push("tiendanube", "--apply", expect=1)
     assert all(f"its SKU {size} is one variant of 'Tee'" in output for size in "SM")
     assert shop.products() == before
+
+
+@pytest.mark.parametrize("name", DIALECTS)
+@pytest.mark.parametrize("values", [[()], [("Red",), ("Blue",)]], ids=["plain", "with options"])
+def test_a_price_that_is_taken_away_never_arrives_as_another(gateway, new_shop, name, values):
+    shop = new_shop()
+    gateway.save(product(*(variant(*v, price=f"{20 - n}.00") for n, v in enumerate(values))))
+    shop.push(name, "--apply")
+    edit(gateway, 0, prices=())
+    output = shop.push(name, "--apply")
+    holds_none = name in ("tiendanube", "webround")
+    assert amounts(shop)[0] == (None if holds_none else 20)
+    assert holds_none or "price: refused" in output
