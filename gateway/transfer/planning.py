@@ -1,6 +1,6 @@
 """The planner: from the base, the catalog and the shop to a list of actions. It does no I/O."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Literal
@@ -107,16 +107,34 @@ Action = Send | Take | Note | Dispute | Move | Add | Deleted
 
 def plan(policy: Policy, record: Sides | Lone) -> list[Action]:
     """What to do about one product or variant."""
-    if isinstance(record, Sides) and policy is Policy.SYNC:
-        return list(_synced(record))
     if isinstance(record, Sides):
-        differing = (fact for fact in record.facts() if not record.agree(fact))
-        return [action for fact in differing for action in _settle(policy, record, fact)]
+        actions = list(_synced(record) if policy is Policy.SYNC else _one_way(policy, record))
+        follows = policy is not Policy.PULL and _backorders_follow_tracking(record, actions)
+        return [*actions, Send("backorder")] if follows else actions
     other: Side = "shop" if record.at == "catalog" else "catalog"
     if record.was_linked:
         return [Deleted(other)]
     crosses = policy is Policy.SYNC or (policy is Policy.PUSH) == (other == "shop")
     return [Add(other)] if crosses else []
+
+
+def _one_way(policy: Policy, sides: Sides) -> Iterator[Action]:
+    for fact in sides.facts():
+        if not sides.agree(fact):
+            yield from _settle(policy, sides, fact)
+
+
+def _backorders_follow_tracking(sides: Sides, actions: Sequence[Action]) -> bool:
+    """Where untracked stock is shown as 0 with backorders, they begin and end with it.
+
+    Otherwise a variant that gets a count would go on selling past it.
+    """
+    ours, offered, theirs = ("backorder" in f for f in (sides.ours, sides.offered, sides.theirs))
+    if ours or offered == theirs:
+        return False
+    if offered:
+        return any(isinstance(each, Send) and each.fact == "stock" for each in actions)
+    return (sides.base or {}).get("backorder") == Agreed(None, True)
 
 
 def _settle(policy: Policy, sides: Sides, fact: str) -> Iterator[Action]:

@@ -71,3 +71,16 @@ def test_taking_a_name_leaves_a_variants_image_alone(linked):
     [after] = world.home.products()
     assert after.name == {"en": "Blouse"}
     assert after.variants[1].image.src == "https://images.example/blue.png"
+
+
+@pytest.mark.parametrize("count", [0, 3])
+def test_backorders_that_stood_for_untracked_stock_end_with_it(tmp_path, count):
+    with closing(World(tmp_path, ["webround"])) as world:
+        world.home.save(product(variant(stock=5)))
+        world.sync()
+        for stock, shown in ((None, (0, True)), (count, (count, False))):
+            edit(world.home, 0, stock=stock)
+            assert world.sync() == world.sync() == []
+            [ours], [theirs] = world.home.variants(), world.shops["webround"].variants()
+            assert (theirs.stock, theirs.backorder) == shown
+            assert (ours.stock, ours.backorder) == (stock, False)
