@@ -15,7 +15,7 @@ test: .venv/dev
 test-browser: .venv/dev  ## Needs Chromium on PATH, or CHROMIUM set to a browser.
 	$(BIN)/pytest -m browser $(ARGS)
 
-test-slow: .venv/dev  ## Fuzzing, clean installs, the manual's commands, races on PostgreSQL.
+test-slow: .venv/dev  ## Fuzzing, long properties, clean installs, the manual's commands, races on PostgreSQL.
 	$(BIN)/pytest -n auto -m slow $(ARGS)
 
 test-pretix: .venv/dev  ## Against a real pretix, which the first run installs into .pretix/.

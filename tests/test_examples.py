@@ -82,6 +82,7 @@ def test_the_plugin_costs_nothing_when_it_is_not_used(pytester):
     pytester.runpytest_subprocess().assert_outcomes(passed=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own", ["core/__init__.py", "core.py", "dialects/__init__.py"])
 def test_a_package_of_the_users_own_that_hides_ours_is_named(tmp_path, own):
     (tmp_path / own).parent.mkdir(exist_ok=True)

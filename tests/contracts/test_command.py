@@ -15,6 +15,7 @@ def server(servers):
     return servers["docs"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DIALECTS)
 def test_it_passes_and_leaves_the_shop_as_it_was(cli, server, name):
     before = client(server, "tiendanube").get("/products").json()

@@ -240,6 +240,7 @@ def test_text_never_becomes_a_formula_and_reads_back_unchanged(name, text):
     assert (back.variants[0].sku, back.variants[0].values) == (word, ({"en": word},))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHEETS)
 @given(record=products())
 def test_the_loss_report_compares_with_what_the_file_really_holds(name, record):

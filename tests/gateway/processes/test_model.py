@@ -207,6 +207,7 @@ def clients(serve, database):
     return {name: client(servers[n % 2], name) for n, name in enumerate(DIALECTS)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("examples", [4, pytest.param(15, marks=pytest.mark.slow)])
 def test_five_dialects_on_two_gateways_agree_with_the_model(clients, examples):
     few = settings(max_examples=examples, stateful_step_count=25)

@@ -75,6 +75,7 @@ def test_of_64_compare_and_sets_one_wins(servers, mug):
     assert stock(servers[0], mug[1]) in range(64)
 
 
+@pytest.mark.slow
 def test_1000_adjustments_through_two_dialects_add_up(servers, mug):
     change = {"action": "variation", "value": 3}
     pair = [

@@ -75,6 +75,7 @@ def check(world, faults=FAULTS, crashes=True, examples=10, shops=SHOPS):
     run_state_machine_as_test(Machine, settings=limits)
 
 
+@pytest.mark.slow
 def test_with_faults_the_count_is_never_too_high(world):
     check(world)
 
@@ -83,6 +84,7 @@ def test_without_faults_it_is_exact(world):
     check(world, ["sale first"], crashes=False, examples=4)
 
 
+@pytest.mark.slow
 def test_the_model_catches_a_write_that_is_resent(world, monkeypatch):
     send = Remote.send
     monkeypatch.setattr(
@@ -92,6 +94,7 @@ def test_the_model_catches_a_write_that_is_resent(world, monkeypatch):
         check(world, ["lost reply"], crashes=False, shops=["tiendanube"])
 
 
+@pytest.mark.slow
 def test_the_model_catches_a_count_that_is_replaced(world, monkeypatch):
     monkeypatch.setattr(TiendanubeClient, "stock_write", Client.stock_write)
     with pytest.raises(AssertionError, match="truth"):

@@ -151,6 +151,7 @@ def test_a_push_cut_off_before_it_could_remember_makes_no_duplicates(
     assert offers(server) == ["6.00", "7.00", "8.00"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DIALECTS)
 @settings(max_examples=8)
 @given(record=products(most_options=3), facts=st.fixed_dictionaries(VARIANT_FACTS))

@@ -94,6 +94,7 @@ def test_importing_an_export_changes_nothing_and_fills_another_catalog(cli, open
     assert "4 unchanged" in cli("import", "out", "--catalog", "copy", *here).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", formats())
 @settings(max_examples=12)
 @given(record=products())

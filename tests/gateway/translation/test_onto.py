@@ -25,6 +25,7 @@ SCARF = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("a", "b"), PAIRS)
 @settings(max_examples=10)
 @given(record=products())
