@@ -151,9 +151,12 @@ class Platform(Format):
 
     def field_for(self, kind: str, fact: str) -> Field | None:
         """The declaration of a core field of a "product" or a "variant"."""
-        whole = kind == "product" or fact in self.names.shared
-        wire = self.product_wire if whole else self.variant_wire
-        return field_at(wire, self.names.all_for(kind, fact)[0])
+        return field_at(self.wire_for(kind, fact), self.names.all_for(kind, fact)[0])
+
+    def wire_for(self, kind: str, fact: str) -> type[Wire]:
+        """The payload that holds it. Some of a variant's fields are on its product."""
+        is_products = kind == "product" or fact in self.names.shared
+        return self.product_wire if is_products else self.variant_wire
 
     def has_place(self, kind: str, fact: str) -> bool:
         return self.field_for(kind, fact) is not None

@@ -156,8 +156,7 @@ class _Sources:
         kind = kind_of(record)
         is_shared = kind == "variant" and fact in self._dialect.names.shared
         raw = self._raw.get(("shared" if is_shared else kind, record.id), {})
-        whole = is_shared or kind == "product"
-        wire = self._dialect.product_wire if whole else self._dialect.variant_wire
+        wire = self._dialect.wire_for(kind, fact)
         return any(_has(raw, name, wire) for name in self._dialect.names.all_for(kind, fact))
 
     def _index(self) -> None:

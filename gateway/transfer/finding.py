@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from core.identity import Key, by_content, pair
+from core.merge import Mentions
 from core.model import Product, Variant
 from core.transaction import Transaction
 from dialects.kit.files.format import Format, kind_of
@@ -19,7 +20,7 @@ class Finder:
         self.done: set[int] = set()
         self._next_numbers: dict[str, int] = {}
 
-    async def product(self, incoming: Product) -> Product | None:
+    async def product(self, incoming: Product, mentions: Mentions | None = None) -> Product | None:
         catalog, known = self._catalog, id_in(self._source, incoming)
         for record in (incoming,) if known else incoming.variants:
             name = id_in(self._source, record)
@@ -37,7 +38,7 @@ class Finder:
             first = next((variant for variant in incoming.variants if variant.id > 0), None)
             found = await catalog.product_of(first.id) if first else None
         is_free = found and self._origin not in found.refs and found.id not in self.done
-        if found and is_free and self._resembles(found, incoming):
+        if found and is_free and self._resembles(found, incoming, mentions):
             return found
         return await self._from_elsewhere(incoming) if incoming.handle else None
 
@@ -82,7 +83,7 @@ class Finder:
         alike = pair(found.variants, incoming.variants, self._by_content[0])
         return found if any(alike) and {*incoming.name.values()} & {*found.name.values()} else None
 
-    def _resembles(self, found: Product, incoming: Product) -> bool:
+    def _resembles(self, found: Product, incoming: Product, mentions: Mentions | None) -> bool:
         """Two shops both have a product 1, so an equal id counts only beside other likeness.
 
         A record that names nothing but ids, such as {"id": 3, "price": "2"}, can only mean ours.
@@ -91,7 +92,8 @@ class Finder:
             return True
         if incoming.name:
             return not {*incoming.name.values()}.isdisjoint(found.name.values())
-        if not (incoming.handle or any(v.sku or v.values for v in incoming.variants)):
+        traits = ((variant, fact) for variant in incoming.variants for fact in ("sku", "values"))
+        if mentions and not (incoming.handle or any(mentions(*each) for each in traits)):
             return incoming.by_id.keys() <= found.by_id.keys()
         alike = pair(found.variants, incoming.variants, *self._by_content)
         return any(

@@ -143,7 +143,10 @@ class Importer:
     async def _is_identified(self, product: Product) -> bool:
         """Whether an id or a handle settles which product this is, so that its SKUs must not."""
         is_whole = product.name and id_in(self._source, product)
-        return bool(is_whole or (not product.name and await self._finder.product(product)))
+        return bool(is_whole or (not product.name and await self._found(product)))
+
+    async def _found(self, incoming: Product) -> Product | None:
+        return await self._finder.product(incoming, self._document.mentions)
 
     def _joined(self, parts: Sequence[Product]) -> Product:
         first = max(parts, key=lambda part: len(part.options))
@@ -160,7 +163,7 @@ class Importer:
         if document.shape.whole and (restored := await self._restorable(incoming)):
             before = await self._catalog.product(incoming.id)
             return self._done(incoming, before, await self._catalog.restore(restored))
-        before = await (self._catalog.product(owner) if owner else self._finder.product(incoming))
+        before = await (self._catalog.product(owner) if owner else self._found(incoming))
         if before is None:
             aligned = self._aligner.new(incoming)
             if sku := self._ambiguous_sku(incoming):

@@ -160,6 +160,11 @@ def test_a_whole_row_adds_a_variant_and_is_counted(changes):
     assert "0 created, 1 updated, 0 unchanged; 1 variant created" in changes.output
 
 
+def test_another_shops_whole_variant_with_the_same_id_is_not_taken_for_ours(changes):
+    theirs = {"id": 4, "product_id": 3, "values": [], "sku": None, "price": "1", "stock": 1}
+    assert changes(json.dumps(theirs), "--from", "tiendanube") == {None: (True, 1, 1, False)}
+
+
 def test_a_dry_run_prints_old_and_new_and_writes_nothing(changes):
     assert changes("SKU,Stock\nA-GL,8\n", "--dry-run") == {}
     assert "Green / L: stock 3 -> 8" in changes.output
