@@ -60,7 +60,10 @@ class Filer:
     async def delete(self, category: Category) -> None:
         """Its products leave it, and its children become roots."""
         before = await self.tree()
-        freed = {each.id: replace(each, parent=None) for each in before.children(category)}
+        freed = {
+            each.id: replace(each, parent=None, updated_at=now())
+            for each in before.children(category)
+        }
         for child in freed.values():
             self._catalog.shelve(CATEGORIES, child.id, child)
             self._note("updated", child)

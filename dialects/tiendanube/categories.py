@@ -20,10 +20,12 @@ MOST = 1000
 
 
 def show_category(category: Category, tree: Tree) -> wire.CategoryRecord:
+    """What came with an imported category, such as its times, is shown until it changes here."""
     slot, blank = category.slots.get(NAME, {}), dict.fromkeys(category.name, "")
     is_hidden = [
         each.slots.get(NAME, {}).get("visibility") == "hidden" for each in tree.lineage(category)
     ]
+    elsewhere = [each for each in slot.get("subcategories") or () if each not in tree.by_id]
     texts = {name: _text(slot.get(name)) for name in mapping.CATEGORY_TEXTS}
     return wire.CategoryRecord(
         id=category.id,
@@ -32,14 +34,36 @@ def show_category(category: Category, tree: Tree) -> wire.CategoryRecord:
         handle={language: slug(words) for language, words in category.name.items()}
         | texts["handle"],
         parent=category.parent,
-        subcategories=[each.id for each in tree.children(category)],
+        subcategories=[*(each.id for each in tree.children(category)), *elsewhere],
         seo_title=blank | texts["seo_title"],
         seo_description=blank | texts["seo_description"],
         google_shopping_category=slot.get("google_shopping_category", ""),
-        created_at=mapping.stamp(category.created_at),
-        updated_at=mapping.stamp(category.updated_at),
+        created_at=slot.get("created_at") or mapping.stamp(category.created_at),
+        updated_at=(_is_as_imported(category) and slot.get("updated_at"))
+        or mapping.stamp(category.updated_at),
         visibility="hidden" if is_hidden[-1] else "soft-hidden" if any(is_hidden) else "visible",
     )
+
+
+def _is_as_imported(category: Category) -> bool:
+    return category.updated_at == category.created_at
+
+
+def _in_product(category: Category, product: Product, tree: Tree) -> dict[str, Any]:
+    """An imported product shows the object that it came with, until the category changes here."""
+    shown: dict[str, Any] = to_builtins(show_category(category, tree))
+    objects = (filing.slots.get(NAME, {}) for filing in product.categories)
+    own = next((each for each in objects if each.get("id") == category.id), None)
+    if not (own and _is_as_imported(category)):
+        return shown
+    for key, value in own.items():
+        if isinstance(value, dict) and isinstance(shown.get(key), dict):
+            shown[key] = shown[key] | value
+        elif key == "subcategories":
+            shown[key] = [*dict.fromkeys([*shown[key], *(value or ())])]
+        elif key != "visibility" or shown[key] == "visible":
+            shown[key] = value
+    return shown
 
 
 def _text(stored: object) -> dict[str, str]:
@@ -117,7 +141,7 @@ async def shown_products(call: Call, products: Sequence[Product]) -> list[wire.P
         payload = call.show_product(
             replace(product, categories=()) if product.categories else product
         )
-        known = [to_builtins(show_category(each, tree)) for each in tree.of(product)]
+        known = [_in_product(each, product, tree) for each in tree.of(product)]
         shown.append(replace(payload, categories=known + payload.categories) if known else payload)
     return shown
 

@@ -166,7 +166,7 @@ class TiendanubeSheet(Sheet[Row]):
         texts = {name: pick(text, scope.language) for name, text in _taken(shown, _TEXTS).items()}
         first, *rest = rows or [Row()]
         return [
-            replace(first, category=_listed(product.filings), **texts, **_taken(shown, _PLAIN)),
+            replace(first, category=listed(product.filings), **texts, **_taken(shown, _PLAIN)),
             *rest,
         ]
 
@@ -175,20 +175,20 @@ class TiendanubeSheet(Sheet[Row]):
             name: text_in(scope.language, words) for name, words in _taken(head, _TEXTS).items()
         }
         payload = wire.Product(**texts | _taken(head, _PLAIN))
-        return mapping.read_product(payload, scope).filed_in(filings_in(head.category or ""))
+        return mapping.read_product(payload, scope).filed_in(_filings_in(head.category or ""))
 
     def variant_of(self, row: Row, scope: Scope) -> Variant:
         variant = mapping.read_variant(wire.Variant(**_of_variant(row)), scope)
         return replace(variant, requires_shipping=row.requires_shipping is not False)
 
 
-def filings_in(cell: str) -> list[Filing]:
+def _filings_in(cell: str) -> list[Filing]:
     """Categories are separated by commas. A comma in a name has a backslash before it."""
     paths = (path.replace("\\,", ",") for path in re.split(r"(?<!\\),", cell))
     return [Filing(path.strip()) for path in paths if path.strip()]
 
 
-def _listed(filings: Sequence[Filing]) -> str:
+def listed(filings: Sequence[Filing]) -> str:
     return ", ".join(filing.path.replace(",", "\\,") for filing in filings)
 
 

@@ -4,10 +4,10 @@ import msgspec
 from msgspec.structs import replace
 
 from core.model import Image, Level, Product, Text, Variant
-from dialects.kit import taken_out
+from dialects.kit import keeping, taken_out
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.mapping import NAME
-from dialects.tiendanube.sheet import filings_in
+from dialects.tiendanube.sheet import TiendanubeSheet, listed
 
 
 def upgraded(product: Product) -> Product:
@@ -23,16 +23,23 @@ def upgraded(product: Product) -> Product:
 
 
 def _filed(product: Product, language: str) -> Product:
-    """Category objects were in the slot, and a sheet's list of categories was one name."""
+    """Category objects were in the slot, and a category's name was never split."""
+    product = _with_cell_as_it_was(product)
     bare, old = taken_out(product, NAME, "categories")
     filings, unnamed = mapping.read_categories(old.get("categories", ()), language)
-    if " > " in (listed := product.category or "") and ", " in listed:
-        product, bare = (each.filed_in(filings_in(listed)) for each in (product, bare))
     if not filings:
         return product
     slot = bare.slots.get(NAME, {}) | ({"categories": unnamed} if unnamed else {})
     slots = bare.slots | {NAME: slot} if slot else bare.slots
     return replace(bare, slots=slots).filed_in([*bare.filings, *filings])
+
+
+def _with_cell_as_it_was(product: Product) -> Product:
+    """Nothing tells a name with a comma from a sheet's list, so the sheet writes what it wrote."""
+    if product.categories or not product.category:
+        return product
+    cell = keeping.respelled("category", listed(product.filings), product.category)
+    return keeping.with_kept(product, TiendanubeSheet.name, cell)
 
 
 def _variant(variant: Variant) -> Variant:

@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 from httpx import Response
 
+from core.model import Filing
 from core.storage import schema
 from core.storage.connection import Connection
 from core.storage.engines import engine_for
-from dialects.kit import canonical
+from dialects.kit import Product, canonical
 
 RELEASED = Path(__file__).parent / "released"
 VERSIONS = range(1, len(schema.MIGRATIONS) + 1)
@@ -104,3 +105,23 @@ def test_what_version_1_kept_in_slots_is_still_shown(open_gateway, database, mon
     [level] = cap["variants"][0]["inventory_levels"]
     assert (level["id"], level["location_id"]) == (801, "01HARBOUR00000000000000000")
     assert (stored.seo_description, stored.variants[0].slots) == ({"es": "Tejidas"}, {})
+
+
+COFFEE = "Food, Beverages & Tobacco > Beverages > Coffee"
+
+
+def test_a_type_with_a_comma_stays_whole(gateway, load_sheet):
+    old = {"name": {"en": "Beans"}, "category": COFFEE, "variants": [{}]}
+    file = {"format": "variant-gateway", "version": 1, "shape": "products", "products": [old]}
+    load_sheet(json.dumps(file))
+    assert gateway.record("spiffy", "GET", "/products.json")["product_type"] == COFFEE
+    categories = gateway.request("tiendanube", "GET", "/categories").json()
+    assert [each["name"]["en"] for each in categories] == COFFEE.split(" > ")
+
+
+def test_a_type_that_was_cut_is_mended_as_the_manual_says(gateway, load_sheet):
+    cut = Product(name={"en": "Beans"}).filed_in(map(Filing, COFFEE.split(", ")))
+    gateway.save(cut)
+    escaped = COFFEE.replace(",", "\\,")
+    load_sheet(f"Identificador de URL;Categorías\nbeans;{escaped}\n")
+    assert gateway.products()[0].filings == (Filing(COFFEE),)
