@@ -103,3 +103,16 @@ def table(title: str, head: Sequence[str], rows: Iterable[Sequence[str]]) -> Non
     print(f"\n### {title}\n\n| {' | '.join(head)} |\n|{'---|' * len(head)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(row)} |", flush=True)
+
+
+def metered(*arguments: str) -> list[str]:
+    """A command line that runs variant-gateway, and prints its CPU seconds and peak megabytes."""
+    # From a small parent, since a child's peak starts at the size of whoever forked it.
+    script = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+        "unit = 1 if sys.platform == 'darwin' else 1024;"
+        "print(used.ru_utime + used.ru_stime, used.ru_maxrss * unit / 1e6)"
+    )
+    return [sys.executable, "-c", script, sys.executable, "-m", "variant_gateway", *arguments]

@@ -2,13 +2,12 @@
 
 import json
 import subprocess
-import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from benchmarks import catalogs
-from benchmarks.bench import Bench, best_time, table
+from benchmarks.bench import Bench, best_time, metered, table
 from benchmarks.workloads import DIALECTS
 from core.model import Settings
 from dialects.kit.files.document import Shape
@@ -42,16 +41,8 @@ def _file(name: str, variants: int) -> bytes:
 def _streamed(folder: Path) -> Iterator[list[str]]:
     dialect, file = dialect_named("tiendanube"), folder / "variants.jsonl"
     scope = dialect.scope(Settings())
-    command = ["-m", "variant_gateway", "translate", str(file), "--to", "spiffy"]
-    command += ["--output", str(folder / "translated.jsonl")]
-    # From a small parent, since a child's peak starts at the size of whoever forked it.
-    measuring = (
-        "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
+    command = metered("translate", str(file), "--to", "spiffy", "--output", f"{file}.out")
     for lines in (SMALL, LARGE):
         shown = (v for p in catalogs.products(lines, 10) for v in dialect.show(p, False, scope))
         file.write_bytes(b"\n".join(map(dialect.encode, shown)))
-        peak = subprocess.check_output([sys.executable, "-c", measuring, sys.executable, *command])
-        yield [f"{lines:,}", f"{int(peak) * (1 if sys.platform == 'darwin' else 1024) / 1e6:.0f}"]
+        yield [f"{lines:,}", f"{float(subprocess.check_output(command).split()[1]):.0f}"]

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -78,6 +78,7 @@ class Store:
         try:
             await connection.fetch(self.engine.begin_snapshot)
             yield Reader(self.engine, catalog, connection.fetch)
+            await connection.fetch("COMMIT")
         finally:
             await connection.close()
 
@@ -217,6 +218,9 @@ class Catalog(Reader):
         done: asyncio.Future[T] = asyncio.get_running_loop().create_future()
         self._store.submit(_Write(self, operation, product_id, variant_id, done, source))
         return done
+
+    def snapshot(self) -> AbstractAsyncContextManager[Reader]:
+        return self._store.snapshot(self.name)
 
     def revision(self) -> Awaitable[int]:
         """A number that changes with every committed write, by any process."""

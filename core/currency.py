@@ -42,3 +42,9 @@ def newly_assumed(product: Product, before: Product | None) -> list[Variant]:
         if not ((old := known.get(variant.id)) and old.prices)
         and variant.price.has_assumed_currency
     ]
+
+
+def priced_besides(product: Product, variants: Iterable[Variant]) -> list[Variant]:
+    """The product's other variants that have a price."""
+    these = {variant.id for variant in variants}
+    return [each for each in product.variants if each.prices and each.id not in these]

@@ -7,7 +7,7 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from core.model import Image, Product, RecordKind, Variant
-from core.text import UNNAMED_VALUE, label
+from core.text import UNNAMED_VALUE, label, likeness
 
 T = TypeVar("T")
 Key = Callable[[T], Hashable | None]
@@ -18,7 +18,7 @@ def pair(known: Sequence[T], others: Sequence[T], *keys: Key[T]) -> list[T | Non
     found: list[T | None] = [None] * len(others)
     free = dict(enumerate(known))
     for key in keys:
-        if not free:
+        if not free or len(known) - len(free) == len(others):
             break
         candidates: defaultdict[Hashable, deque[int]] = defaultdict(deque)
         for index, record in free.items():
@@ -106,7 +106,7 @@ def has_provisional_ids(product: Product) -> bool:
 
 def option_order(names: Sequence[str], wanted: Sequence[str]) -> list[int] | None:
     """Where each wanted option is among `names`, if they are the same options in another order."""
-    have, want = ([name.casefold() for name in each] for each in (names, wanted))
+    have, want = ([likeness(name) for name in each] for each in (names, wanted))
     if have == want or sorted(have) != sorted(want) or len(set(have)) < len(have):
         return None
     return [have.index(name) for name in want]
@@ -124,5 +124,12 @@ def with_options_in(order: Sequence[int] | None, product: Product) -> Product:
 
 def only_where_unique(key: Key[T], *lists: Sequence[T]) -> Key[T]:
     """The same key, but none for records that share theirs with another in the same list."""
-    repeated = {k for each in lists for k, times in Counter(map(key, each)).items() if times > 1}
-    return lambda record: None if (found := key(record)) in repeated else found
+    repeated: set[Hashable] | None = None
+
+    def unique(record: T) -> Hashable | None:
+        nonlocal repeated
+        if repeated is None:  # Counted late, as an earlier key usually settles everything.
+            repeated = {k for each in lists for k, n in Counter(map(key, each)).items() if n > 1}
+        return None if (found := key(record)) in repeated else found
+
+    return unique

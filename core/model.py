@@ -227,6 +227,14 @@ class Product(Entity, frozen=True, dict=True):
     categories: tuple[Filing, ...] = ()
 
     @property
+    def handles(self) -> tuple[str, ...]:
+        """`handle`, and then those in other languages, which a slot keeps under "handle"."""
+        kept = (slot.get("handle") for slot in self.slots.values())
+        return self.handle, *(
+            str(h) for each in kept if isinstance(each, dict) for h in each.values()
+        )
+
+    @property
     def filings(self) -> tuple[Filing, ...]:
         return self.categories or ((Filing(self.category),) if self.category else ())
 

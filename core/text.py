@@ -1,5 +1,6 @@
 """Per-language text, and option values joined into one label."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
@@ -30,6 +31,11 @@ def labels(values: Sequence[Text], language: str) -> tuple[str, ...]:
 
 def label(values: Sequence[Text], language: str) -> str:
     return JOINER.join(labels(values, language)) if any(values) else ""
+
+
+def likeness(text: object) -> str:
+    """What two spellings of one handle or value have in common."""
+    return " ".join(unicodedata.normalize("NFKC", str(text)).casefold().split())
 
 
 def joined(values: Sequence[Text]) -> Text:

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from os import PathLike
 
 from starlette.applications import Starlette
@@ -67,10 +68,12 @@ def app_for(config: Config) -> Starlette:
 async def prepare(state: State) -> None:
     """Stores each catalog's settings, so that commands run beside the server assume the same."""
 
-    async def start(transaction: Transaction) -> None:
+    async def start(name: str, transaction: Transaction) -> None:
         await transaction.store_settings(transaction.settings)
+        for mount in state.mounts_of(name):
+            await mount.dialect.on_start(transaction, mount.prefix, mount.scope)
         if state.config.demo:
             await fill_if_empty(transaction)
 
     for catalog in state.catalogs.values():
-        await catalog.write(start, source="demo")
+        await catalog.write(partial(start, catalog.name), source="demo")

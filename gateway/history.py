@@ -1,7 +1,7 @@
 """An entry of the change log in words."""
 
 from core.changes import Change
-from gateway.transfer.changes import fact_name, shown
+from gateway.differences import fact_name, shown
 
 _TOLD_AS_FACTS = ("prices", "stock", "levels", "uncounted", "active")
 

@@ -15,6 +15,9 @@ from core.storage.rows import Table
 Key = tuple[object, ...]
 Changes = defaultdict[Table, dict[Key, Row | None]]
 
+MOST_FOLLOWED = 2_000
+"""After more changes at once than this, a cache does better to start afresh than to read them."""
+
 
 class Batch:
     """Rows wait in memory and go out in bulk, before the next query or at the commit.
@@ -27,13 +30,14 @@ class Batch:
         self.engine, self.catalog = connection.engine, catalog
         self.last_id = self.revision = self.last_seq = self.unlogged = 0
         self.logged: list[Change] = []
+        """The entries so far, for as long as there are few enough to be followed."""
         self._entries: list[Change] = []
-        self._is_unlogged = self._is_cleared = False
+        self._is_unlogged = False
         self._connection = connection
         self._accepted: Changes = defaultdict(dict)
         self._tentative: Changes = defaultdict(dict)
         self._whole_rows: defaultdict[Table, set[Key]] = defaultdict(set)
-        self._accepted_last_id = 0
+        self._accepted_last_id = self._accepted_seq = self._accepted_logged = 0
         self._in_savepoint = False
         self._changed = False
         self.head = Head()
@@ -51,7 +55,13 @@ class Batch:
             found = await self._connection.run([(create, (self.catalog,)), lock])
         self.last_id = self._accepted_last_id = found[0][0]
         _, self.revision, self.last_seq, self.unlogged = found[0]
+        self._accepted_seq = self.last_seq
         self.head = Head(self.revision, self.last_seq, self.unlogged)
+
+    @property
+    def pending_head(self) -> Head:
+        """With the writes that are accepted but not committed. -1 is a revision not yet known."""
+        return Head(self.revision, self.last_seq, -1 if self._is_unlogged else self.unlogged)
 
     def put(self, table: Table, key: Key, values: Row = (), only_content: bool = False) -> None:
         """Queues an insert or update of one row.
@@ -67,7 +77,7 @@ class Batch:
         self._tentative[table][key] = None
 
     def log(self, changes: Sequence[Change]) -> None:
-        """Queues entries of the change log. Only `accept` numbers them, so the log has no gaps."""
+        """Queues entries of the change log. They are numbered when they go out."""
         self._entries += changes
 
     def note_unlogged(self) -> None:
@@ -103,23 +113,19 @@ class Batch:
         for table in rows.TABLES:
             await self.purge(table)
         await self._set_pruned(0)
-        self.last_id, self._is_cleared, self._is_unlogged = 0, True, True
+        self.last_id, self.last_seq, self._is_unlogged = 0, 0, True
         self._entries.clear()
+
+    async def flush(self) -> None:
+        self._number_entries()
+        await self._connection.run(self._pending(True))
 
     async def accept(self) -> None:
         """Ends a write that succeeded."""
         if self._in_savepoint:
             await self._connection.fetch("RELEASE SAVEPOINT one_write")
-        if self._is_cleared:
-            self.last_seq, self._is_cleared = 0, False
-        if self._entries:
-            at = rows.millis(moment := now())
-            for change in self._entries:
-                self.last_seq += 1
-                change.seq, change.at = self.last_seq, moment
-                self.put(rows.CHANGES, (change.seq,), rows.change_row(change, at))
-            self.logged += self._entries
-            self._entries.clear()
+        self._number_entries()
+        self._accepted_seq, self._accepted_logged = self.last_seq, len(self.logged)
         for table, changes in self._tentative.items():
             self._accepted[table].update(changes)
         self._changed |= self._in_savepoint or bool(self._tentative)
@@ -134,7 +140,9 @@ class Batch:
             await self._connection.fetch("RELEASE SAVEPOINT one_write")
         self._tentative.clear()
         self._entries.clear()
-        self.last_id, self._in_savepoint, self._is_cleared = self._accepted_last_id, False, False
+        del self.logged[self._accepted_logged :]
+        self.last_id, self.last_seq = self._accepted_last_id, self._accepted_seq
+        self._in_savepoint = False
 
     async def commit(self) -> None:
         script = self._pending(False)
@@ -150,6 +158,18 @@ class Batch:
     async def execute(self, sql: str, args: Row) -> None:
         """A statement that writes, and is undone if the current write fails."""
         await self._connection.run([*self._pending(True), (sql, args)])
+
+    def _number_entries(self) -> None:
+        if not self._entries:
+            return
+        at = rows.millis(moment := now())
+        for change in self._entries:
+            self.last_seq += 1
+            change.seq, change.at = self.last_seq, moment
+            self.put(rows.CHANGES, (change.seq,), rows.change_row(change, at))
+        if len(self.logged) <= MOST_FOLLOWED:
+            self.logged += self._entries
+        self._entries.clear()
 
     async def _set_pruned(self, seq: int) -> None:
         sql = "UPDATE vg_catalogs SET pruned_seq = ? WHERE name = ?"

@@ -79,7 +79,10 @@ class Connection:
                 for statement in self.engine.on_connect:
                     await self.engine.fetch(held.raw_connection, statement, ())
                 opened.set_result(held.raw_connection)
-                await asyncio.Future()
+                try:
+                    await asyncio.Future()
+                finally:
+                    self.engine.abandon(held.raw_connection)
         except Exception as error:
             with suppress(asyncio.InvalidStateError):
                 opened.set_exception(

@@ -6,22 +6,21 @@ import re
 import sqlite3
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote
+
+from core.storage.urls import LOCK_WAIT_SECONDS, StorageError, postgres_url, sqlite_url
 
 if TYPE_CHECKING:
     from databases import Database
 
 Row = Sequence[Any]
 Statement = tuple[str, Row]
-LOCK_WAIT_SECONDS = 30
-
-
-class StorageError(Exception):
-    """A database that cannot be used as it is configured."""
+__all__ = ["Engine", "Insert", "Row", "Statement", "StorageError", "engine_for"]
 
 
 def _database(url: str, **options: Any) -> "Database":
@@ -52,7 +51,7 @@ class Engine(ABC):
     stock_in_document: ClassVar[str]
     clustered: ClassVar[str] = ""
     on_connect: ClassVar[tuple[str, ...]] = ()
-    before_migration: ClassVar[tuple[str, ...]] = ()
+    on_start: ClassVar[tuple[str, ...]] = ()
     migration_lock: ClassVar[tuple[str, ...]] = ()
 
     path: Path | None = None
@@ -87,6 +86,9 @@ class Engine(ABC):
         """The rows of a tiny query, if they can be had without waiting."""
         return None
 
+    def abandon(self, raw: Any) -> None:
+        """Called before a connection is closed, which may be in the middle of a transaction."""
+
     def close(self) -> None:
         """Lets go of what `peek` holds."""
 
@@ -103,16 +105,15 @@ class Sqlite(Engine):
     on_connect = (
         "PRAGMA synchronous = FULL",
         "PRAGMA fullfsync = ON",
+        "PRAGMA temp_store = MEMORY",
         "PRAGMA cache_size = -16000",
         "PRAGMA wal_autocheckpoint = 8000",
     )
-    before_migration = ("PRAGMA journal_mode = WAL",)
+    on_start = ("PRAGMA journal_mode = WAL",)
     _ROWS_PER_STATEMENT = 64
 
     def __init__(self, path: str) -> None:
-        if path in ("", ":memory:"):
-            raise StorageError("SQLite needs a file, as in sqlite:///catalog.db")
-        self.path = Path(path).expanduser().absolute()
+        self.path, self._lock_wait = sqlite_url(path)
         self.label = str(self.path)
         self.outages = (sqlite3.DatabaseError, OSError)
         self._file: tuple[int, int] | None = None
@@ -124,7 +125,7 @@ class Sqlite(Engine):
             sqlite3.connect(self.label).close()
         self._check_file()
         url = f"sqlite+aiosqlite:///{quote(self.label)}"
-        return _database(url, timeout=LOCK_WAIT_SECONDS, cached_statements=512)
+        return _database(url, timeout=self._lock_wait, cached_statements=512)
 
     def pack(self, values: Sequence[int] | Sequence[str]) -> object:
         return json.dumps(values)
@@ -137,6 +138,7 @@ class Sqlite(Engine):
 
     async def run(self, raw: Any, script: Sequence[Statement | Insert]) -> Sequence[Row]:
         def run_all(connection: sqlite3.Connection) -> Sequence[Row]:
+            found: Sequence[Row] = ()
             for step in script:
                 for sql, args in self._statements(step) if isinstance(step, Insert) else [step]:
                     found = connection.execute(sql, args).fetchall()
@@ -199,9 +201,7 @@ class Postgres(Engine):
             import asyncpg
         except ImportError:
             raise StorageError("PostgreSQL needs the extra: install '.[postgres]'") from None
-        parts = urlsplit(url)
-        self._url = url
-        self.label = f"postgresql://{parts.netloc.rpartition('@')[2]}{parts.path}"
+        self._url, self.label, self._connect_timeout = postgres_url(url)
         self.outages = (asyncpg.PostgresError, asyncpg.InterfaceError, OSError, EOFError)
         self.outages += (asyncpg.InternalClientError,)
 
@@ -213,9 +213,15 @@ class Postgres(Engine):
             database=None,
             min_size=1,
             max_size=1,
-            timeout=5,
+            timeout=self._connect_timeout,
             command_timeout=LOCK_WAIT_SECONDS,
         )
+
+    def abandon(self, raw: Any) -> None:
+        """The pool would complain of an open transaction. The server rolls it back."""
+        with suppress(*self.outages):
+            if raw.is_in_transaction():
+                raw.terminate()
 
     def pack(self, values: Sequence[int] | Sequence[str]) -> object:
         return list(values)
@@ -241,5 +247,5 @@ def engine_for(url: str) -> Engine:
     if driver == "sqlite" and rest.startswith("/"):
         return Sqlite(rest[1:])
     if driver in ("postgresql", "postgres"):
-        return Postgres(f"postgresql://{rest}")
+        return Postgres(rest)
     raise StorageError("the database must be sqlite:///PATH or postgresql://...")

@@ -7,7 +7,7 @@ from typing import Literal
 from core.changes import Change
 from core.model import Product
 from core.storage import rows
-from core.storage.batch import Batch
+from core.storage.batch import MOST_FOLLOWED, Batch
 from core.storage.engines import Engine, Row
 from core.storage.reader import Fetch, Reader
 from core.storage.recent import Recent
@@ -18,8 +18,6 @@ Part = int | tuple[Literal["frame", "variant"], int]
 
 _OWN_FACTS = frozenset(("stock", "levels", "uncounted", "backorder", "prices", "cost", "sku"))
 _ENTRIES = "SELECT document FROM vg_changes WHERE catalog = ? AND seq > ? AND seq <= ? ORDER BY seq"
-_MOST_FOLLOWED = 2_000
-"""After more changes at once than this, starting afresh is cheaper than reading them."""
 _MOST_REMEMBERED = 100_000
 
 
@@ -54,7 +52,7 @@ class Freshness:
     async def commit(self, batch: Batch, saved: Recent) -> None:
         """Commits, and learns what was changed without asking the database."""
         before, changes = batch.head, batch.logged
-        numbers = {change.product or 0 for change in changes[:_MOST_FOLLOWED]}
+        numbers = {change.product or 0 for change in changes[:MOST_FOLLOWED]}
         products = list(filter(None, map(saved.product, numbers)))
         self._committing = batch.revision, (learnt := asyncio.Event())
         try:
@@ -90,9 +88,7 @@ class Freshness:
         return product if is_fresh else None
 
     def _can_follow(self, head: Head) -> bool:
-        return (
-            head.unlogged == self.head.unlogged and 0 <= head.seq - self.head.seq <= _MOST_FOLLOWED
-        )
+        return head.continues(self.head) and head.seq - self.head.seq <= MOST_FOLLOWED
 
     def _advance(self, head: Head, changes: Sequence[Change]) -> None:
         if self._can_follow(head) and len(self._changed) < _MOST_REMEMBERED:

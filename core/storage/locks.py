@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from hashlib import blake2b
 from pathlib import Path
 
-from core.storage.connection import Connection, Outage
+from core.storage.connection import Connection
 from core.storage.engines import Engine
 
 
@@ -44,32 +44,26 @@ class _FileLock(Lock):
 
 
 class _AdvisoryLock(Lock):
-    """Held by an open transaction and not by the session, so it also works behind a pooler."""
+    """Held by a session of its own, which no time-out for idle transactions can end."""
+
+    _NEVER_IDLE = (
+        "SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'idle_session_timeout'"
+    )
 
     def __init__(self, engine: Engine, number: int) -> None:
         self._connection, self._number = Connection(engine), number
-        self._is_held = False
 
     async def hold(self) -> bool:
-        try:
-            if not self._is_held:
-                await self._connection.fetch(self._connection.engine.begin)
-            sql = "SELECT pg_try_advisory_xact_lock(?)"
-            self._is_held = (await self._connection.fetch(sql, (self._number,)))[0][0]
-            if not self._is_held:
-                await self._connection.fetch("ROLLBACK")
-        except Outage:
-            self._is_held = False
-            raise
-        return self._is_held
+        """Raises once if the session was lost, as another process may have had the lock since."""
+        take = "SELECT pg_try_advisory_lock(?)", (self._number,)
+        return bool((await self._connection.run([(self._NEVER_IDLE, ()), take]))[0][0])
 
     async def release(self) -> None:
-        self._is_held = False
         await self._connection.close()
 
 
 def lock_for(engine: Engine, name: str) -> Lock:
     digest = blake2b(name.encode(), digest_size=7)
     if engine.path:
-        return _FileLock(Path(f"{engine.path}-{digest.hexdigest()}.lock"))
+        return _FileLock(Path(f"{engine.path.resolve()}-{digest.hexdigest()}.lock"))
     return _AdvisoryLock(engine, int.from_bytes(digest.digest()))

@@ -47,6 +47,13 @@ class Log:
         )
         return [change_from(row[0]) for row in found]
 
+    async def records_after(self, place: int) -> list[tuple[int, int | None]]:
+        """The product and the variant of each later entry that is about a product."""
+        sql = "SELECT product_id, variant_id FROM vg_changes WHERE catalog = ? AND seq > ?"
+        return [
+            (row[0], row[1]) for row in await self._fetch(sql, (self._catalog, place)) if row[0]
+        ]
+
     async def after(
         self,
         place: int | None,

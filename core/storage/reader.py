@@ -12,6 +12,7 @@ from core.queries import Filter, Placed, ProductFilter, VariantFilter, Window
 from core.storage import rows
 from core.storage.engines import Engine, Row
 from core.storage.log import Fetch, Log
+from core.storage.revisions import Head
 from core.storage.shelves import Shelf, Shelves
 
 T = TypeVar("T")
@@ -132,6 +133,21 @@ class Reader:
             "SELECT last_id FROM vg_catalogs WHERE name = ?", (self._catalog,)
         )
         return found[0][0] if found else None
+
+    async def state(self) -> tuple[Head, int]:
+        """How far the catalog has got, and its last id."""
+        sql = "SELECT revision, last_seq, unlogged, last_id FROM vg_catalogs WHERE name = ?"
+        found = await self._fetch(sql, (self._catalog,))
+        return (Head(*found[0][:3]), found[0][3]) if found else (Head(), 0)
+
+    async def handles(self) -> dict[int, list[str]]:
+        """Of every product: its main handle as the index has it, and those in other languages."""
+        sql = "SELECT product_id, term FROM vg_terms WHERE catalog = ? AND space = ?"
+        handles = {row[0]: [row[1]] for row in await self._fetch(sql, (self._catalog, rows.HANDLE))}
+        sql = "SELECT id, document FROM vg_products WHERE catalog = ? AND document LIKE ?"
+        for row in await self._fetch(sql, (self._catalog, '%"handle":{%')):
+            handles[row[0]] += rows.handles_from(row[1])[1:]
+        return handles
 
     async def holders(self, space: str, terms: Sequence[str]) -> dict[str, int]:
         """Looks up names in the index, such as handles: the product id for each that is in use."""

@@ -16,6 +16,7 @@ from core.storage.batch import Batch
 from core.storage.engines import Row
 from core.storage.reader import Reader
 from core.storage.recent import Recent
+from core.storage.revisions import Head
 from core.storage.shelves import Shelf, Shelves
 
 R = TypeVar("R", Product, Variant)
@@ -92,13 +93,12 @@ class Records(Reader):
         """Logs a person's decision about a linked product, which also wakes whoever syncs it."""
         self._log([Change("updated", "link", product, variant, fields=(how,), name=name)])
 
-    @property
-    def batch(self) -> Batch:
-        return self._batch
+    async def state(self) -> tuple[Head, int]:
+        return self._batch.pending_head, self.last_id
 
-    def forget_products(self) -> None:
-        """Empties the writer's cache. Needed after rows were put into the batch directly."""
-        self._recent.clear()
+    async def flush(self) -> None:
+        """Hands the rows that wait to the database, so that a long write does not keep them all."""
+        await self._batch.flush()
 
     def forget_log(self) -> None:
         """Leaves what this write has changed so far out of the log."""

@@ -3,7 +3,7 @@
 import asyncio
 from typing import NamedTuple
 
-from core.storage.reader import Fetch
+from core.storage.log import Fetch
 
 HEADS = "SELECT name, revision, last_seq, unlogged FROM vg_catalogs"
 
@@ -17,6 +17,10 @@ class Head(NamedTuple):
     revision: int = 0
     seq: int = 0
     unlogged: int = 0
+
+    def continues(self, earlier: "Head") -> bool:
+        """Whether the log names all that has changed since then."""
+        return self.unlogged == earlier.unlogged >= 0 and self.seq >= earlier.seq
 
 
 class Revisions:

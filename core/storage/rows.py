@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from core.changes import Change
 from core.model import Product, Variant
+from core.saving import variant_order
 from core.storage.engines import Row
 
 HANDLE = "handle"
@@ -20,7 +21,6 @@ _MAX_TERM = 200
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
 
-variant_order = attrgetter("position", "id")
 _refs = attrgetter("refs")
 _term_sources = attrgetter("handle", "category", "categories", "refs", "slots", "groups")
 _encode = msgspec.json.Encoder().encode
@@ -58,6 +58,10 @@ def millis(moment: datetime | None) -> int:
 def term(text: str) -> str:
     """Text of any length as an index key: PostgreSQL refuses long ones."""
     return text if len(text) <= _MAX_TERM else blake2b(text.encode()).hexdigest()
+
+
+def may_be_hashed(key: str) -> bool:
+    return len(key) == 2 * blake2b.MAX_DIGEST_SIZE
 
 
 def product_facets(product: Product) -> Row:
@@ -99,12 +103,21 @@ def product_from(row: Row) -> Product:
     return replace(_decode_product(row[0]), variants=tuple(variants))
 
 
+def handles_from(document: str) -> tuple[str, ...]:
+    return _decode_product(document).handles
+
+
 def variant_from(document: str) -> Variant:
     return _decode_variants(f"[{document}]")[0]
 
 
 def ref_space(kind: str, namespace: str) -> str:
     return f"{kind}:{namespace}"
+
+
+def field_of(space: str) -> str:
+    """What a unique term of this space is called in an error."""
+    return "handle" if space == HANDLE else "id"
 
 
 def fact_space(fact: str) -> str:

@@ -60,10 +60,11 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1, _VERSION_2)
 async def migrate(connection: Connection) -> None:
     """Brings the database to the current version. A newer one is refused untouched."""
     engine = connection.engine
-    if await _version(connection) == len(MIGRATIONS):
-        return
-    for statement in engine.before_migration:
+    version = await _version(connection)
+    for statement in engine.on_start:
         await _insist(connection, statement)
+    if version == len(MIGRATIONS):
+        return
     for statement in (engine.begin, *engine.migration_lock):
         await connection.fetch(statement)
     await connection.fetch("CREATE TABLE IF NOT EXISTS vg_schema (version INTEGER NOT NULL)")
@@ -81,6 +82,8 @@ async def _insist(connection: Connection, statement: str) -> None:
         try:
             await connection.fetch(statement)
         except Outage as outage:
+            if "readonly" in outage.reason:
+                return
             if "locked" not in outage.reason:
                 raise
             await asyncio.sleep(0.05)

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from core.model import Variant
 from core.storage.reader import Reader
 from core.storage.shelves import Shelf
+from core.transaction import Transaction
 from dialects.kit.calling.client import Client
 from dialects.kit.files.document import Document
 from dialects.kit.files.scope import Scope
@@ -54,6 +55,9 @@ class Dialect(Platform):
     async def has_issued(self, key: str, catalog: Reader, request: Request, scope: Scope) -> bool:
         """Whether this mount has given the key out itself, as an OAuth token."""
         return False
+
+    async def on_start(self, catalog: Transaction, mount: str, scope: Scope) -> None:
+        """Runs for each mount before it serves, to bring its stored records up to date."""
 
     def secrets(self, options: Any) -> Iterable[str]:
         """Those of a mount's settings that must not appear in a log or a journal."""

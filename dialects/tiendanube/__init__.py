@@ -8,6 +8,7 @@ from core.errors import Malformed, Problem, Unauthorized
 from core.model import Product, Variant
 from core.rules import Rules
 from core.storage.reader import Reader
+from core.transaction import Transaction
 from dialects.kit import Allowance, Dialect, KeyHeader, Names, Request, Said, Scope, Usage, Wire
 from dialects.tiendanube import errors, mapping, oauth, routes, upgrading, wire
 from dialects.tiendanube.client import TiendanubeClient
@@ -72,7 +73,13 @@ class Tiendanube(Dialect):
             request.require_json()
 
     async def has_issued(self, key: str, catalog: Reader, request: Request, scope: Scope) -> bool:
-        return bool(scope.options.client_id) and await oauth.is_token(key, catalog, request.mount)
+        options = scope.options
+        return bool(options.client_id) and await oauth.is_token(
+            key, catalog, request.mount, options
+        )
+
+    async def on_start(self, catalog: Transaction, mount: str, scope: Scope) -> None:
+        await oauth.bind_token(catalog, mount, scope.options)
 
     def secrets(self, options: Options) -> list[str]:
         return [options.client_secret] if options.client_secret else []

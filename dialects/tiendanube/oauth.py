@@ -11,14 +11,18 @@ from urllib.parse import parse_qsl, urlencode
 from core.errors import Invalid, NotFound
 from core.storage.reader import Reader
 from core.storage.shelves import Shelf
+from core.transaction import Transaction
 from dialects.kit import Call, Reply, Wire
-from dialects.tiendanube.store import store_id
+from dialects.tiendanube.store import Options, store_id
 
 CODE_SECONDS = 300
 SCOPES = "write_products,write_locations"
 
 _TOKENS = Shelf("_tiendanube.tokens", str)
-"""The hash of each mount's token. A new one ends the old one."""
+"""The hash of each mount's token, a colon, and that of the app that it was issued to.
+
+A new token ends the old one, and so does a change of the app's id or secret.
+"""
 _USED_CODES = Shelf("_tiendanube.used codes", int)
 _NO_STORE = [("Cache-Control", "no-store")]
 
@@ -34,8 +38,15 @@ class TokenRequest(Wire):
     code: str = ""
 
 
-async def is_token(key: str, catalog: Reader, mount: str) -> bool:
-    return hmac.compare_digest(await catalog.from_shelf(_TOKENS, mount) or "", _hashed(key))
+async def is_token(key: str, catalog: Reader, mount: str, options: Options) -> bool:
+    stored = await catalog.from_shelf(_TOKENS, mount) or ""
+    return hmac.compare_digest(stored, _bound(_hashed(key), options))
+
+
+async def bind_token(catalog: Transaction, mount: str, options: Options) -> None:
+    """A token that was stored without its app belongs to the one that the mount has now."""
+    if (stored := await catalog.from_shelf(_TOKENS, mount)) and ":" not in stored:
+        catalog.shelve(_TOKENS, mount, _bound(stored, options))
 
 
 async def authorize(call: Call) -> Reply:
@@ -75,7 +86,9 @@ async def exchange_code(call: Call) -> Reply:
     for code in (code for code, until in used.items() if until < time.time()):
         catalog.unshelve(_USED_CODES, code)
     catalog.shelve(_USED_CODES, unsigned, expiry)
-    catalog.shelve(_TOKENS, call.request.mount, _hashed(token := secrets.token_hex(20)))
+    catalog.shelve(
+        _TOKENS, call.request.mount, _bound(_hashed(token := secrets.token_hex(20)), options)
+    )
     granted = {"access_token": token, "token_type": "bearer", "scope": SCOPES}
     return call.reply(granted | {"user_id": store_id(call)}, _NO_STORE)
 
@@ -92,8 +105,12 @@ def _refusal(call: Call, error: str, description: str) -> Reply:
 
 
 def _signature(call: Call, unsigned: str) -> str:
-    message = f"code\0{call.request.mount}\0{unsigned}".encode()
+    message = f"code\0{call.request.mount}\0{call.scope.options.client_id}\0{unsigned}".encode()
     return hmac.new(call.scope.options.client_secret.encode(), message, sha256).hexdigest()[:32]
+
+
+def _bound(token_hash: str, options: Options) -> str:
+    return f"{token_hash}:{_hashed(f'{token_hash} {options.client_id} {options.client_secret}')}"
 
 
 def _hashed(secret: str) -> str:

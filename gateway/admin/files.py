@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from functools import partial
 from hashlib import blake2b
 from itertools import islice
 
@@ -10,19 +11,18 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from core.catalog import Catalog
+from core.commit import Planning
 from core.errors import Conflict
-from core.transaction import Transaction
 from dialects.kit.canonical import Canonical
 from dialects.kit.registry import format_named
 from gateway.admin.endpoints import body_of, catalog_of, parameters, reply, route
 from gateway.admin.translating import Reading, Translating, reply_with
 from gateway.config import check_settings
+from gateway.differences import Entry
+from gateway.exporting import as_file, snapshot_of
+from gateway.imports.file import commit, planning_of
+from gateway.imports.plan import Imported
 from gateway.state import State
-from gateway.transfer.changes import Entry
-from gateway.transfer.exporting import as_file, snapshot_of
-from gateway.transfer.files import ReadFile
-from gateway.transfer.importing import Imported
-from gateway.transfer.rehearsing import Intake
 from gateway.translation import Translation
 from gateway.translation.inputs import Input
 from gateway.translation.translator import Assumptions
@@ -38,18 +38,17 @@ class _Importing(Reading, kw_only=True):
 
 async def import_(state: State, request: Request) -> Response:
     catalog, asked = catalog_of(state, request), parameters(request, _Importing)
-    file = await uploaded(request, asked, catalog)
+    given, planning = await uploaded(request, asked, catalog, with_entries=True)
 
-    async def imported(transaction: Transaction) -> Imported:
-        done = await file.into(transaction, with_entries=True)
-        if asked.plan not in (None, _digest(done.entries)):
+    def approve(plan: Imported) -> None:
+        if asked.plan not in (None, _digest(plan.entries)):
             raise Conflict("The catalog has changed since the preview, so preview the file again")
-        return done
 
-    intake = Intake(state.store, catalog, "import", file.products)
-    done = await (intake.preview if asked.dry_run else intake.write)(imported)
+    approve(done := await planning.refresh())
+    if not asked.dry_run:
+        done = await catalog.write(partial(commit, planning, approve), source="import")
     lines = (line for entry in done.entries for line in entry.lines("catalog"))
-    described = {"format": file.format.name, "summary": str(done), "plan": _digest(done.entries)}
+    described = {"format": given.format.name, "summary": str(done), "plan": _digest(done.entries)}
     listed = {"lines": list(islice(lines, _MOST_LINES)), "lines_left_out": sum(1 for _ in lines)}
     return reply(outcome_of(done) | described | listed)
 
@@ -64,12 +63,17 @@ async def export(state: State, request: Request) -> Response:
     return reply_with(Translation(data, losses, Canonical.name, target.media_type), asked.text)
 
 
-async def uploaded(request: Request, asked: Reading, catalog: Catalog) -> ReadFile:
+async def uploaded(
+    request: Request, asked: Reading, catalog: Catalog, with_entries: bool = False
+) -> tuple[Input, Planning[Imported]]:
+    """The request's file, and the plan of its import."""
     body = io.BytesIO(await body_of(request))
     assumed = Assumptions(asked.language, asked.currency, "docs", asked.decimal_mark, asked.fit)
-    return await run_in_threadpool(
-        lambda: ReadFile(Input(body, asked.source), assumed, catalog.settings)
-    )
+    given = await run_in_threadpool(Input, body, asked.source)
+    planning = await run_in_threadpool(planning_of, given, assumed, catalog, with_entries)
+    await planning.read()
+    await run_in_threadpool(planning.make)
+    return given, planning
 
 
 def outcome_of(done: Imported) -> dict[str, object]:

@@ -1,8 +1,12 @@
 """Metrics that are read from the database, so that every worker gives the same."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass
 
-from prometheus_client import CollectorRegistry, Counter, Gauge, generate_latest
+from prometheus_client import Metric, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+from prometheus_client.registry import Collector
 
 from core.model import now
 from gateway.admin import shops, webhooks
@@ -10,35 +14,39 @@ from gateway.state import State
 from gateway.sync.waiting import CHOICES
 
 
+@dataclass
+class _Readings(Collector):
+    """Not Counter and Gauge objects: with several workers, those add up in shared files."""
+
+    metrics: Iterable[Metric]
+
+    def collect(self) -> Iterable[Metric]:
+        return self.metrics
+
+
 async def stored_metrics(state: State) -> bytes:
-    registry, labels = CollectorRegistry(), ("catalog", "mount", "webhook")
-    backlog = Gauge(
-        "variant_gateway_webhook_backlog", "Changes that wait", labels, registry=registry
+    of_webhook = ["catalog", "mount", "webhook"]
+    backlog = GaugeMetricFamily(
+        "variant_gateway_webhook_backlog", "Changes that wait", labels=of_webhook
     )
-    failures = Counter(
-        "variant_gateway_webhook_failures", "Attempts that failed", labels, registry=registry
+    failures = CounterMetricFamily(
+        "variant_gateway_webhook_failures", "Attempts that failed", labels=of_webhook
     )
-    age = Gauge(
-        "variant_gateway_sync_age_seconds",
-        "Since the last good round",
-        ("shop",),
-        registry=registry,
+    age = GaugeMetricFamily(
+        "variant_gateway_sync_age_seconds", "Since the last good round", labels=["shop"]
     )
-    waiting = Gauge(
-        "variant_gateway_sync_waiting",
-        "Items that wait for a person",
-        ("shop", "kind"),
-        registry=registry,
+    waiting = GaugeMetricFamily(
+        "variant_gateway_sync_waiting", "Items that wait for a person", labels=["shop", "kind"]
     )
     for name, catalog in state.catalogs.items():
         for shop in await shops.described(state, name):
             good = shop["last_good_round"]
-            age.labels(shop["name"]).set((now() - good).total_seconds() if good else math.inf)
+            age.add_metric([shop["name"]], (now() - good).total_seconds() if good else math.inf)
             for kind in CHOICES:
-                waiting.labels(shop["name"], kind).set(
-                    sum(e["kind"] == kind for e in shop["waiting"])
-                )
+                count = sum(each["kind"] == kind for each in shop["waiting"])
+                waiting.add_metric([shop["name"], kind], count)
         for each in await webhooks.described(catalog):
-            backlog.labels(name, each["mount"], each["id"]).set(each["backlog"])
-            failures.labels(name, each["mount"], each["id"]).inc(each["failures"])
-    return generate_latest(registry)
+            labels = [name, each["mount"], str(each["id"])]
+            backlog.add_metric(labels, each["backlog"])
+            failures.add_metric(labels, each["failures"])
+    return generate_latest(_Readings([backlog, failures, age, waiting]))

@@ -1,5 +1,7 @@
 """The routes that exist only with --sandbox, under /_gateway/catalogs/{name}."""
 
+from functools import partial
+
 import msgspec
 from starlette.requests import Request
 from starlette.responses import Response
@@ -8,6 +10,7 @@ from core.errors import Malformed
 from gateway.admin.endpoints import body_of, catalog_of, parameters, reply, route
 from gateway.admin.files import outcome_of, uploaded
 from gateway.admin.translating import Reading
+from gateway.imports.file import commit
 from gateway.serving.sandbox import Fault, Sandbox
 from gateway.state import State
 
@@ -31,8 +34,8 @@ async def reset(state: State, request: Request) -> Response:
 
 async def load(state: State, request: Request) -> Response:
     catalog = catalog_of(state, request)
-    file = await uploaded(request, parameters(request, Reading), catalog)
-    return reply(outcome_of(await catalog.write(file.into, source="sandbox")))
+    _, planning = await uploaded(request, parameters(request, Reading), catalog)
+    return reply(outcome_of(await catalog.write(partial(commit, planning, None), source="sandbox")))
 
 
 async def journal(state: State, request: Request) -> Response:

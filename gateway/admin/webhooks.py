@@ -10,10 +10,9 @@ from starlette.responses import Response
 from core.catalog import Catalog
 from core.errors import NotFound
 from core.model import MAX_ID
-from dialects.kit.serving.webhooks import SUBSCRIPTIONS
+from dialects.kit.serving.webhooks import SUBSCRIPTIONS, without_credentials
 from gateway.admin.endpoints import catalog_of, parameters, reply, route
 from gateway.state import State
-from gateway.webhooks.addresses import without_credentials
 from gateway.webhooks.progress import Progress, advance, progress_of
 
 

@@ -21,7 +21,7 @@ class Group(click.Group):
         try:
             return super().invoke(ctx)
         except (CatalogError, ConfigError, StorageError) as error:
-            raise click.ClickException(str(error)) from None
+            raise click.ClickException(_explanation(error)) from None
         except BrokenPipeError:
             raise
         except OSError as error:
@@ -30,10 +30,17 @@ class Group(click.Group):
             ) from None
 
 
+class _Option(click.Option):
+    def resolve_envvar_value(self, ctx: click.Context) -> str | None:
+        """Kubernetes sets VARIANT_GATEWAY_PORT=tcp://... beside a service of that name."""
+        value = super().resolve_envvar_value(ctx)
+        return None if self.name == "port" and value and "://" in value else value
+
+
 def option(*names: str, **details: Any) -> Callable[[F], F]:
     """Every option can also come from a VARIANT_GATEWAY_* variable."""
     variable = names[0].partition("/")[0].removeprefix("--").replace("-", "_").upper()
-    return click.option(*names, envvar=f"VARIANT_GATEWAY_{variable}", **details)
+    return click.option(*names, envvar=f"VARIANT_GATEWAY_{variable}", cls=_Option, **details)
 
 
 def options(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
@@ -87,8 +94,20 @@ def configured(file: Path | None, **given: Any) -> Config:
 
 
 def printable(text: str) -> str:
-    """Text from files and platforms must not move the terminal's cursor."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    """Text from files and platforms must neither move the terminal's cursor nor start a line."""
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    )
+
+
+def _explanation(error: Exception) -> str:
+    """On one line, or on one for each of its problems."""
+    messages = [problem.worded() for problem in getattr(error, "problems", ())]
+    if messages and str(error).endswith(listed := "\n".join(messages)):
+        return printable(str(error).removesuffix(listed)) + "\n".join(map(printable, messages))
+    return printable(str(error))
 
 
 def say(message: str) -> None:

@@ -12,9 +12,9 @@ from core.catalog import Store, explained_outages
 from core.errors import NotFound
 from core.storage.engines import StorageError
 from dialects.kit.registry import upgraded
+from gateway.blocking import OpenCatalog
 from gateway.cli.common import config_option, configured, database_option, option, options
 from gateway.config import DEFAULT_CATALOG, check_catalog_name
-from gateway.transfer.local import OpenCatalog
 
 
 class Place:

@@ -12,8 +12,8 @@ from gateway.cli.database import Place, catalog_options
 from gateway.cli.output import deliver
 from gateway.cli.taking_in import take_in
 from gateway.config import check_settings
-from gateway.transfer.exporting import exported
-from gateway.transfer.files import ReadFile
+from gateway.exporting import exported
+from gateway.imports.file import planning_of
 from gateway.translation.api import JSON, Job
 from gateway.translation.inputs import Input
 from gateway.translation.translator import Assumptions, Mode
@@ -112,9 +112,8 @@ def import_(
     """
     given = Input(file, source)
     with place.opened() as local:
-        read = ReadFile(given, Assumptions(**assumed), local.catalog.settings)
-        imported = partial(read.into, with_entries=dry_run)
-        take_in(local, imported, "Imported", report, strict, dry_run, "import", read.products)
+        planning = planning_of(given, Assumptions(**assumed), local.catalog, with_entries=dry_run)
+        take_in(local, planning, "Imported", report, strict, dry_run)
 
 
 @click.command()

@@ -7,10 +7,10 @@ import click
 
 from core.changes import Change
 from core.queries import VariantFilter
+from gateway.blocking import OpenCatalog
 from gateway.cli.common import option, printable, say
 from gateway.cli.database import Place, catalog_options
 from gateway.history import told
-from gateway.transfer.local import OpenCatalog
 
 
 @click.command()

@@ -15,7 +15,7 @@ import msgspec
 
 from dialects.kit.files.losses import Loss
 from gateway.cli.common import printable, say
-from gateway.transfer.changes import Entry
+from gateway.differences import Entry
 from gateway.translation.report import Report, counted
 
 
@@ -24,8 +24,12 @@ def written(path: Path | None) -> Iterator[IO[bytes]]:
     """A draft that replaces the file, or goes to stdout, only if the block succeeds."""
     if path is None or str(path) == "-" or (path.exists() and not path.is_file()):
         with tempfile.TemporaryFile() as draft:
-            yield draft
-            draft.seek(0)
+            try:
+                yield draft
+                draft.seek(0)
+            except OSError as error:
+                error.filename = error.filename or tempfile.gettempdir()
+                raise
             with ExitStack() as stack:
                 to_stdout = path is None or str(path) == "-"
                 shutil.copyfileobj(
@@ -100,7 +104,7 @@ def deliver(
     with written(output) as draft:
         with reporting(report_file) as report:
             for data, losses in parts:
-                draft.write(msgspec.json.format(data, indent=2) + b"\n" if indent else data)
+                draft.writelines([msgspec.json.format(data, indent=2), b"\n"] if indent else [data])
                 report.add(losses)
         if strict:
             refuse_losses(report)

@@ -13,16 +13,16 @@ from core.errors import Internal, RateLimited, Unauthorized, Unavailable
 from core.transaction import Transaction
 from dialects.kit.calling.remote import Remote
 from dialects.kit.registry import dialect_named
+from gateway.blocking import OpenCatalog
 from gateway.cli.common import DIALECTS, access_options, option, options, say, with_progress
 from gateway.cli.database import Place, catalog_options
 from gateway.cli.files import dry_run_option, fit_option, loss_options, text_options
 from gateway.cli.output import print_plan, refuse_losses, refuse_overwrites, reporting
-from gateway.cli.taking_in import take_in
+from gateway.cli.taking_in import all_or_nothing, approve_intake
 from gateway.config import check_settings
+from gateway.imports.plan import Imported
 from gateway.transfer.bases import bases_of
-from gateway.transfer.importing import Imported
 from gateway.transfer.linking import Linker
-from gateway.transfer.local import OpenCatalog
 from gateway.transfer.planning import Policy
 from gateway.transfer.pulling import Puller
 from gateway.transfer.pushing import Pusher
@@ -76,9 +76,14 @@ def pull(
         async def pulled(transaction: Transaction) -> Imported:
             result = await Puller(transaction, shop).run(found, relink)
             result.losses += shop.losses
+            approve_intake(report, strict, dry_run, result)
+            if dry_run:
+                await transaction.undo()
             return result
 
-        take_in(local, pulled, "Pulled", report, strict, dry_run, "pull", found)
+        with all_or_nothing(local) as finishing:
+            plan = local.write(finishing(pulled), "pull")
+            say("Nothing was written; this was a dry run." if dry_run else f"Pulled {plan}.")
 
 
 @click.command()

@@ -15,6 +15,7 @@ import click
 from core.errors import CatalogError, Conflict
 from core.model import now
 from core.storage.engines import StorageError
+from gateway.blocking import OpenCatalog
 from gateway.cli.common import (
     config_option,
     database_option,
@@ -34,7 +35,6 @@ from gateway.sync.running import Outcome, Run
 from gateway.sync.settling import described
 from gateway.sync.syncer import Syncer, note_round
 from gateway.sync.watching import Halt, Watcher, halting_sleep
-from gateway.transfer.local import OpenCatalog
 from gateway.transfer.planning import Side
 from gateway.transfer.shop import Shop
 

@@ -1,6 +1,8 @@
 """A gateway in this process, with a blocking face."""
 
 import asyncio
+import io
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +16,11 @@ from dialects.kit.payloads import jsontext
 from dialects.kit.registry import format_named
 from gateway.app import app_for
 from gateway.config import Config
+from gateway.exporting import exported
+from gateway.imports.file import commit, planning_of
 from gateway.state import State
-from gateway.transfer.exporting import exported
-from gateway.transfer.importing import Importer
 from gateway.transfer.shop import Shop
+from gateway.translation.inputs import Input
 from gateway.translation.translator import Assumptions
 
 KEY = "a-key-for-tests"
@@ -109,9 +112,8 @@ class Harness:
         return self.run(exported(self.state.store, self.catalog, core, "read", Assumptions()))[0]
 
     def restore(self, backup: bytes) -> None:
-        core = format_named("core")
-        documents = [core.read(backup, scope := core.scope(Settings()))]
-        self.write(lambda transaction: Importer(transaction, core, scope).run(documents))
+        planning = planning_of(Input(io.BytesIO(backup), "core"), Assumptions(), self.catalog)
+        self.write(partial(commit, planning, None))
 
     def products(self) -> list[Product]:
         async def listed() -> list[Product]:

@@ -135,6 +135,7 @@ class Mount:
         except Unauthorized:
             if not (may_write := await dialect.has_issued(key, self.catalog, request, self.scope)):
                 raise
+        request.may_write = may_write
         if self.limiter:
             usage, wait = self.limiter.take(key)
             rate_headers.update(dialect.rate_headers(usage))
@@ -173,7 +174,8 @@ class Mount:
         if not self._cache.capacity:
             return await self._handle(request, route, params, self.catalog)
         # The base is the client's to choose, so the prefix keeps mounts apart whatever it says.
-        url = f"{self.prefix}\0{request.base}\0{request.path}\0{request.query_string}"
+        place = f"{self.prefix}\0{request.may_write}\0{request.base}"
+        url = f"{place}\0{request.path}\0{request.query_string}"
         await (freshness := self.catalog.freshness).catch_up()
         head = freshness.head
         if (reply := self._cache.get(url, head.revision, freshness)) is None:

@@ -7,10 +7,10 @@ from msgspec.structs import replace
 from core.errors import CatalogError, Unavailable
 from core.model import Product
 from core.transaction import Transaction
+from gateway.differences import Entry, entry_for, product_name
 from gateway.sync.reading import Reading
 from gateway.sync.waiting import Waiting
 from gateway.transfer.bases import Agreed, Base, bases_of
-from gateway.transfer.changes import Entry, entry_for, product_name
 from gateway.transfer.linking import Link, Linker
 from gateway.transfer.pairing import Pairing
 from gateway.transfer.planning import Dispute, Move, Policy, Side, Sides, settled_for

@@ -9,7 +9,7 @@ from dialects.kit.calling.pacing import Pace
 from dialects.kit.calling.remote import Remote
 from dialects.kit.registry import dialect_named
 from gateway.config import ShopConfig
-from gateway.transfer.matching import origin
+from gateway.origins import origin
 from gateway.translation.translator import Assumptions
 
 

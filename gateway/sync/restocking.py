@@ -9,8 +9,8 @@ from core.catalog import Operation
 from core.errors import CatalogError, Conflict, Invalid, NotFound
 from core.model import Product
 from dialects.kit.calling.remote import Uncertain
+from gateway.blocking import OpenCatalog
 from gateway.sync.intents import Intent, Intents
-from gateway.transfer.local import OpenCatalog
 from gateway.transfer.pairing import Pairing, Row
 from gateway.transfer.shop import Shop
 from gateway.translation.numbering import Numbering

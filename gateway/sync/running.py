@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from core.errors import CatalogError
 from core.storage.connection import Outage
 from core.transaction import Transaction
+from gateway.blocking import OpenCatalog
+from gateway.differences import Entry
 from gateway.sync.syncer import Syncer
 from gateway.sync.waiting import Waiting
-from gateway.transfer.changes import Entry
 from gateway.transfer.linking import Link
-from gateway.transfer.local import OpenCatalog
 
 Wanted = dict[Syncer, set[int] | None]
 """For each shop, the products to look at; None for all."""

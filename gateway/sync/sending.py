@@ -8,11 +8,11 @@ from msgspec.structs import replace
 
 from core.errors import Conflict, Forbidden, Invalid, NotFound
 from core.model import Product
+from gateway.differences import Difference, Entry, fact_name, product_name, shown, variant_name
 from gateway.sync.reading import Reading
 from gateway.sync.restocking import Restocker
 from gateway.sync.waiting import Waiting
 from gateway.transfer.carrying import Carried
-from gateway.transfer.changes import Difference, Entry, fact_name, product_name, shown, variant_name
 from gateway.transfer.linking import Link
 from gateway.transfer.pairing import Pairing, Row
 from gateway.transfer.planning import Action, Add, Deleted, Dispute, Move, Policy, Take

@@ -10,6 +10,8 @@ from core.errors import CatalogError, NotFound
 from core.model import Product, now
 from core.storage.reader import Reader
 from core.transaction import Transaction
+from gateway.blocking import OpenCatalog
+from gateway.differences import Entry
 from gateway.sync.absorbing import Absorber
 from gateway.sync.reading import Reading
 from gateway.sync.restocking import Restocker
@@ -24,9 +26,7 @@ from gateway.sync.waiting import (
     store_waiting,
     waiting_at,
 )
-from gateway.transfer.changes import Entry
 from gateway.transfer.linking import Link, Linker
-from gateway.transfer.local import OpenCatalog
 from gateway.transfer.planning import Side
 from gateway.transfer.shop import Shop
 from gateway.translation.report import counted

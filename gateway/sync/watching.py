@@ -9,10 +9,10 @@ from threading import Event
 from core.errors import CatalogError, Unavailable
 from core.storage.log import PlaceLost
 from gateway.background import prune
+from gateway.blocking import OpenCatalog
 from gateway.config import ConfigError, ShopConfig
 from gateway.sync.running import Outcome, Run
 from gateway.sync.syncer import Syncer, note_round
-from gateway.transfer.local import OpenCatalog
 
 _LOOK_UP_SECONDS = 0.25
 """How soon a wait notices that it is to stop."""

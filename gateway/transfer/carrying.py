@@ -18,8 +18,8 @@ from dialects.kit.files.losses import Loss
 from dialects.kit.files.scope import Scope
 from dialects.kit.payloads.fields import LOCAL, Field, fields_of
 from dialects.kit.registry import format_named
+from gateway.origins import has_made_up_name, pulled_from
 from gateway.transfer.bases import Base
-from gateway.transfer.matching import has_stand_in_name, pulled_from
 from gateway.translation.fitting import Fitter, fitted_losses
 from gateway.translation.sellability import hidden_as_at_home
 
@@ -59,7 +59,7 @@ class Carried:
             if not self.told.by_id[variant.id].active:
                 own["active"] = False
             return _spoken(facts_of(variant), own)
-        own = facts_of(replace(self.own, name={}) if has_stand_in_name(self.own) else self.own)
+        own = facts_of(replace(self.own, name={}) if has_made_up_name(self.own) else self.own)
         if not self.told.is_offered:
             own["active"] = False
         return _spoken(facts_of(self.seen), own)

@@ -7,17 +7,11 @@ from msgspec.structs import replace
 
 from core.facts import facts_of
 from core.identity import (
-    by_label,
-    by_label_and_sku,
     by_ref,
-    by_sku,
-    only_where_unique,
-    option_order,
-    pair,
     with_options_in,
 )
 from core.model import Image, Product, Variant
-from core.text import labels
+from gateway.matching import match_variants, order_of_options
 from gateway.transfer.bases import Agreed, Agreements, Base
 from gateway.transfer.carrying import Carried, Carrier
 from gateway.transfer.planning import (
@@ -59,10 +53,11 @@ class Pairing:
         self.carried: Carried = carrier.carry(own, found, base)
         self.addresses = dict(addresses or (base.addresses if base else {}))
         language, seen = carrier.scope.language, self.carried.seen
-        theirs, ours = (labels([o.name for o in p.options], language) for p in (found, seen))
-        self._order_in_shop = option_order(ours, theirs)
+        self._order_in_shop = order_of_options(seen, found, language)
         ours_by_theirs = {theirs: ours for ours, theirs in self.addresses.items()}
-        self.found = readdressed(with_options_in(option_order(theirs, ours), found), ours_by_theirs)
+        self.found = readdressed(
+            with_options_in(order_of_options(found, seen, language), found), ours_by_theirs
+        )
         self.product = self._sides(None, self.found, base.product if base else None)
         self.rows = list(self._rows())
 
@@ -146,10 +141,7 @@ class Pairing:
         ours = [replace(v, refs=own.by_id[v.id].refs) for v in self.carried.outgoing.variants]
         if len(ours) == len(theirs) == 1 and not any(own.variants[0].values):
             return [theirs[0]]
-        language = self.carrier.scope.language
-        keys = by_label_and_sku(language), only_where_unique(by_label(language), ours)
-        unique_sku = only_where_unique(by_sku, ours, theirs)
-        return pair(theirs, ours, by_ref(self._origin), *keys, unique_sku)
+        return match_variants(theirs, ours, self.carrier.scope.language, by_ref(self._origin))
 
 
 def readdressed(product: Product, addresses: Mapping[str, str]) -> Product:

@@ -1,22 +1,25 @@
 """Carrying out a plan on the catalog's side: what is taken from a shop, in one transaction."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from msgspec.structs import replace
 
 from core.catalog import all_products
+from core.draft import Draft
 from core.model import Product
+from core.snapshot import Snapshot
 from core.transaction import Transaction
+from gateway.differences import Entry, entry_for
+from gateway.imports.merging import Intake
+from gateway.imports.plan import Imported, naming
+from gateway.imports.products import keys_of
+from gateway.origins import origin, pulled_from
 from gateway.transfer.bases import Base, bases_of
-from gateway.transfer.changes import Entry, entry_for
-from gateway.transfer.importing import Imported, naming, remarks_on
 from gateway.transfer.linking import Link, Linker
-from gateway.transfer.matching import origin, pulled_from
 from gateway.transfer.pairing import Pairing, Row
 from gateway.transfer.planning import Action, Add, Policy, Take
 from gateway.transfer.remembering import forget, named
-from gateway.transfer.saving import Saver
 from gateway.transfer.shop import Shop
 from gateway.transfer.steps import deleted_products, deletions
 from gateway.transfer.taking import as_taken
@@ -26,8 +29,21 @@ class Puller:
     def __init__(self, catalog: Transaction, shop: Shop, policy: Policy = Policy.PULL) -> None:
         self._catalog, self._shop, self._policy = catalog, shop, policy
         self._origin, self._language = shop.origin, shop.scope.language
-        self._saver = Saver(catalog, shop.dialect, shop.scope, shop.origin)
-        self.result = Imported(losses=self._saver.losses)
+        self.result = Imported()
+
+    async def _saved(
+        self, found: Product, own: Product | None, make: Callable[[Intake], Product]
+    ) -> Product:
+        shop = self._shop
+        keys = keys_of([found], shop.dialect, self._language)
+        keys.products.update([own.id] if own else [])
+        await (snapshot := Snapshot(self._catalog.settings, keys)).catch_up(self._catalog)
+        intake = Intake(
+            Draft(snapshot), shop.dialect, shop.scope, shop.origin, shop.scope.settings.currency
+        )
+        saved = await self._catalog.save(make(intake))
+        self.result.note(intake.losses)
+        return saved
 
     async def run(self, found: Sequence[Product], relink: bool = False) -> Imported:
         own = [product async for product in all_products(self._catalog)]
@@ -47,11 +63,13 @@ class Puller:
         return self.result
 
     def reserve_ids(self, found: Sequence[Product]) -> None:
-        self._saver.reserve_ids(found)
+        self._catalog.reserve_ids(r.id for each in found for r in (each, *each.variants))
 
     async def create(self, found: Product) -> tuple[Product, Base]:
         home = {pulled_from(self._origin): found.refs[self._origin]}
-        saved = await self._saver.create(replace(found, refs=found.refs | home))
+        saved = await self._saved(
+            found, None, lambda i: i.created(replace(found, refs=found.refs | home))
+        )
         return saved, await self._remember(saved, found, None, {})
 
     async def update(
@@ -77,11 +95,15 @@ class Puller:
             # A merge would take the shop's grouping, which may only lag behind the catalog's.
             saved = await self._catalog.save(own)
         else:
-            saved = await self._saver.update(
+            saved = await self._saved(
+                found,
                 own,
-                as_taken(pairing, rows, taken),
-                [row.own and own.by_id[row.own.id] for row in rows],
-                seen=pairing.carried.seen,
+                lambda i: i.updated(
+                    own,
+                    as_taken(pairing, rows, taken),
+                    [row.own and own.by_id[row.own.id] for row in rows],
+                    seen=pairing.carried.seen,
+                ),
             )
         return saved, await self._remember(saved, pairing.as_in_shop(found), pairing, taken)
 
@@ -94,8 +116,7 @@ class Puller:
             actions = pairing.plan(self._policy)
             saved, _ = await self.update(pairing, actions)
             entry = self.entry(link.own, saved, actions)
-        self.result.count(found, link.own, saved)
-        self.result.losses += remarks_on(self._shop.dialect, link.own, saved)
+        self.result.count(len(found.variants), link.own, saved)
         self.result.entries.append(entry)
 
     def entry(
@@ -110,7 +131,7 @@ class Puller:
         return entry
 
     def _learns_currency(self, own: Product) -> bool:
-        return bool(self._saver.currency) and any(
+        return bool(self._shop.scope.settings.currency) and any(
             v.price.has_assumed_currency for v in own.variants
         )
 

@@ -10,7 +10,7 @@ from dialects.kit.files.scope import Scope
 from dialects.kit.payloads import jsontext
 from dialects.kit.payloads.bodies import differences
 from dialects.kit.payloads.fields import Wire
-from gateway.transfer.changes import variant_name
+from gateway.differences import variant_name
 from gateway.translation.fitting import ADVICE, is_curable
 
 

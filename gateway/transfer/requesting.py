@@ -16,8 +16,8 @@ from dialects.kit.calling.writes import Write
 from dialects.kit.canonical import Canonical
 from dialects.kit.files.losses import Loss, harm_of
 from dialects.kit.registry import format_named
+from gateway.differences import Difference, changes_between, fact_name
 from gateway.transfer.carrying import Carried
-from gateway.transfer.changes import Difference, changes_between, fact_name
 from gateway.transfer.pairing import PRODUCT, Pairing, Row
 from gateway.transfer.planning import Action, Add, Send, Sides
 from gateway.transfer.refusing import update_refusals

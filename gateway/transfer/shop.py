@@ -14,8 +14,8 @@ from dialects.kit.dialect import Dialect
 from dialects.kit.files.document import Document, Shape
 from dialects.kit.files.losses import Loss
 from dialects.kit.reading import read_document
+from gateway.origins import id_in, origin
 from gateway.transfer.carrying import Carrier
-from gateway.transfer.matching import id_in, origin
 from gateway.transfer.shop_categories import ShopCategories
 from gateway.translation.fitting import Fitter
 from gateway.translation.inputs import with_stated_currency

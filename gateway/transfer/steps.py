@@ -7,8 +7,8 @@ from core.model import Product
 from dialects.kit.canonical import Canonical
 from dialects.kit.files.losses import Loss
 from dialects.kit.registry import format_named
+from gateway.differences import Entry, Outcome, additions, product_name, variant_name
 from gateway.transfer.carrying import Carried
-from gateway.transfer.changes import Entry, Outcome, additions, product_name, variant_name
 from gateway.transfer.linking import Link
 from gateway.transfer.pairing import Pairing, Row
 from gateway.transfer.planning import Action, Deleted, Policy

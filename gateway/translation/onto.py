@@ -6,11 +6,11 @@ from msgspec.structs import replace
 
 from core.errors import Malformed
 from core.groups import regrouped
-from core.identity import Key, by_content, by_id, by_ref, pair
+from core.identity import Key, by_id, by_ref, pair
 from core.merge import Merger
 from core.model import UNPLACED, Product, Variant
 from core.settle import settled
-from core.text import pick, unfolded
+from core.text import unfolded
 from dialects.kit.dialect import Dialect
 from dialects.kit.files.document import Document
 from dialects.kit.files.format import Format
@@ -18,6 +18,7 @@ from dialects.kit.files.losses import Loss
 from dialects.kit.files.scope import Scope
 from dialects.kit.files.sheets.patching import patched_sheet
 from dialects.kit.files.sheets.sheet import Sheet
+from gateway.matching import by_handle, by_name, content_keys, match_products, traits_of
 from gateway.translation.fitting import Fitter, fitted_losses
 from gateway.translation.losses import Comparison
 from gateway.translation.numbering import Numbering, coalesced
@@ -64,10 +65,9 @@ class _Merge:
 
     def products(self, originals: Sequence[Product]) -> list[Product]:
         seen = self._source.reflect_all(originals, self._scope)
-        keys: list[Key[Product]] = [by_ref(self._source.name), by_id]
+        counterparts = pair(seen, self._edited.products, by_ref(self._source.name), by_id)
         if not self._source.needs_ids:
-            keys += [lambda product: product.handle or None, self._name]
-        counterparts = pair(seen, self._edited.products, *keys)
+            counterparts = self._by_looks(seen, counterparts)
         pairs = zip(counterparts, self._edited.products, strict=True)
         edits = {shown.id: sent for shown, sent in pairs if shown}
         if originals and not edits:
@@ -94,9 +94,10 @@ class _Merge:
             (product, variant) for product in self._edited.products for variant in product.variants
         ]
         keys: list[Key[Variant]] = [by_ref(self._source.name), by_id]
+        known, incoming = list(seen.values()), [variant for _, variant in sent]
         if not self._source.needs_ids:
-            keys += by_content(self._scope.language)
-        counterparts = pair(list(seen.values()), [variant for _, variant in sent], *keys)
+            keys += content_keys(known, incoming, self._scope.language)
+        counterparts = pair(known, incoming, *keys)
         edits = {
             origins[id(shown)]: entry
             for shown, entry in zip(counterparts, sent, strict=True)
@@ -133,8 +134,21 @@ class _Merge:
         product = settled(product, self._scope.settings, before)
         return regrouped(product, before, self._scope.language) if product.groups else product
 
-    def _name(self, product: Product) -> str:
-        return pick(product.name, self._scope.language)
+    def _by_looks(
+        self, seen: Sequence[Product], found: Sequence[Product | None]
+    ) -> list[Product | None]:
+        """Fills the gaps in `found`, which has a counterpart for each edited product."""
+        taken, language = {*map(id, found)}, self._scope.language
+        loose = (
+            sent for sent, known in zip(self._edited.products, found, strict=True) if not known
+        )
+        alike = match_products(
+            [traits_of(each, language) for each in loose],
+            [traits_of(each, language) for each in seen if id(each) not in taken],
+            (by_handle, by_name),
+        )
+        rest = iter(alike)
+        return [known or next(rest) for known in found]
 
 
 def _fitted(

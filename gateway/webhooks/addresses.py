@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
-from urllib.parse import urlsplit
 
 from gateway.config import Config
 
@@ -27,10 +26,3 @@ def is_allowed(address: str, networks: Sequence[Network]) -> bool:
     is_unicast = ip in _GLOBAL_IPV6 if ip.version == 6 else not ip.is_multicast
     is_public = ip.is_global and is_unicast and not any(ip in each for each in _NOT_PUBLIC)
     return is_public or any(ip in network for network in networks)
-
-
-def without_credentials(url: str) -> str:
-    """For logs and records. A query may hold a secret too."""
-    parts = urlsplit(url)
-    host, query = parts.netloc.rpartition("@")[2], "?..." * bool(parts.query)
-    return f"{parts.scheme}://{host}{parts.path}{query}"

@@ -12,10 +12,15 @@ from core.changes import Change
 from core.model import now
 from core.storage.log import PlaceLost
 from core.transaction import Transaction
-from dialects.kit.serving.webhooks import SUBSCRIPTIONS, Delivery, Subscription, Webhooks
+from dialects.kit.serving.webhooks import (
+    SUBSCRIPTIONS,
+    Delivery,
+    Subscription,
+    Webhooks,
+    without_credentials,
+)
 from gateway.serving.mount import Mount
 from gateway.serving.observe import logger
-from gateway.webhooks.addresses import without_credentials
 from gateway.webhooks.progress import MOST_ATTEMPTS_KEPT, Attempt, Progress, advance, progress_of
 from gateway.webhooks.sending import Outcome, Sender
 
@@ -52,6 +57,8 @@ class Follower:
             page = await self._catalog.log.after(progress.place)
         except PlaceLost as lost:
             attempt = Attempt(now(), lost.start, "", "given up", error=str(lost).partition(";")[0])
+            url = without_credentials(self._to.url)
+            logger.warning("webhook %d to %s: never sent: %s", self._to.id, url, attempt.error)
             await self._record(attempt, place=lost.start, done=0, failures=0, retry_at=None)
             return True
         for change in page.changes:

@@ -9,6 +9,7 @@ import httpx
 import pytest
 
 from dialects.kit.serving.webhooks import MOST_SUBSCRIPTIONS, Delivery
+from gateway.background import prune
 from gateway.webhooks.addresses import is_allowed
 from gateway.webhooks.sending import Sender
 from tests.support import ADMIN, until
@@ -156,3 +157,37 @@ def test_a_receiver_that_never_answers_is_given_its_time_and_no_more():
             return await Sender([ip_network("127.0.0.0/8")]).send(url, Delivery("test", b""), 0.1)
 
     assert asyncio.run(attempt()).error == "no answer within 0.1 s"
+
+
+def test_a_read_only_key_is_shown_no_secret(open_gateway):
+    mount = {
+        "prefix": "/t",
+        "dialect": "tiendanube",
+        "keys": ["writes"],
+        "read_only_keys": ["reads"],
+    }
+    gateway = open_gateway(mount=[mount])
+    hook = {
+        "event": "order/paid",
+        "url": "http://a:hush@127.0.0.1:9/?t=hush",
+        "headers": {"X-A": "hush"},
+    }
+    gateway.record("tiendanube", "POST", "/webhooks", hook)
+    for path in ("/webhooks", "/webhooks/1"):
+        shown = [
+            gateway.request("/t", "GET", path, headers={"Authentication": f"bearer {key}"}).text
+            for key in ("writes", "reads")
+        ]
+        assert [(each.count("hush"), "X-A" in each) for each in shown] == [(3, True), (0, True)]
+
+
+def test_events_that_pruning_drops_are_in_the_log(gateway, caplog):
+    gateway.record(
+        "tiendanube",
+        "POST",
+        "/webhooks",
+        {"event": "product/created", "url": "http://127.0.0.1:9/"},
+    )
+    gateway.record("tiendanube", "POST", "/products", {"name": "Mug"})
+    gateway.run(prune(gateway.catalog, -1))
+    until(lambda: gateway.run(asyncio.sleep(0.05)) or "never sent" in caplog.text)

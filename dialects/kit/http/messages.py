@@ -22,6 +22,8 @@ class Request:
     headers: Mapping[str, str]
     body: bytes = b""
     mount: str = ""
+    may_write: bool = True
+    """Whether its key is more than a read-only one."""
     """The mount's prefix."""
 
     @property

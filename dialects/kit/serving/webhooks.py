@@ -77,6 +77,21 @@ def host_of(url: str) -> str | None:
         return None
 
 
+def without_credentials(url: str) -> str:
+    """For logs and records. A query may hold a secret too."""
+    parts = urlsplit(url)
+    host, query = parts.netloc.rpartition("@")[2], "?..." * bool(parts.query)
+    return f"{parts.scheme}://{host}{parts.path}{query}"
+
+
+def _masked(subscription: Subscription) -> Subscription:
+    """For a read-only key, which must not learn what would let it pose as the shop."""
+    details = dict(subscription.details)
+    if details.get("headers"):
+        details["headers"] = dict.fromkeys(details["headers"], "***")
+    return replace(subscription, url=without_credentials(subscription.url), details=details)
+
+
 class Subscriptions(Resource[Subscription]):
     noun = "webhook"
     is_backed_up = False
@@ -88,7 +103,9 @@ class Subscriptions(Resource[Subscription]):
     async def records(self) -> Sequence[Subscription]:
         stored = (await self.catalog.shelved(SUBSCRIPTIONS)).values()
         own = (each for each in stored if each.mount == self.call.request.mount)
-        return sorted(own, key=lambda each: each.id)
+        return sorted(
+            own if self.call.request.may_write else map(_masked, own), key=lambda each: each.id
+        )
 
     async def create(self, sent: Any, raw: dict[str, Any]) -> Subscription:
         return await self.store(self.read(sent, None), None)

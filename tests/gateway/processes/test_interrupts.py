@@ -8,19 +8,17 @@ from contextlib import closing
 
 import pytest
 
-from gateway.transfer.rehearsing import MOST_VARIANTS_UNDER_LOCK
-
 SIGNALLED = """
 import os, sys
 from core.storage.batch import Batch
 from core.transaction import Transaction
 from variant_gateway.__main__ import main
 
-owner = {"save": Transaction, "commit": Batch}[point := sys.argv.pop(1)]
+owner = {"put": Transaction, "commit": Batch}[point := sys.argv.pop(1)]
 ending, original = int(sys.argv.pop(1)), getattr(owner, point)
 
 async def signalled(self, *arguments):
-    if point == "commit" and self.logged or point == "save" and arguments[0].handle == "cap-5":
+    if point == "commit" and self.logged or point == "put" and arguments[0].handle == "cap-5":
         os.kill(os.getpid(), ending)
     return await original(self, *arguments)
 
@@ -32,9 +30,9 @@ main()
 @pytest.mark.parametrize(
     ("point", "ending", "rows", "is_written"),
     [
-        ("save", signal.SIGINT, 9, False),
-        ("save", signal.SIGTERM, 9, False),
-        ("save", signal.SIGINT, MOST_VARIANTS_UNDER_LOCK + 1, False),
+        ("put", signal.SIGINT, 9, False),
+        ("put", signal.SIGTERM, 9, False),
+        ("put", signal.SIGINT, 2001, False),
         ("commit", signal.SIGINT, 9, True),
     ],
 )

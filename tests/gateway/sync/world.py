@@ -7,10 +7,10 @@ import httpx
 
 from core.catalog import Store
 from dialects.kit.calling.remote import Remote
+from gateway.blocking import OpenCatalog
 from gateway.laws.harness import KEY, Harness
 from gateway.sync.running import Run
 from gateway.sync.syncer import Syncer
-from gateway.transfer.local import OpenCatalog
 from gateway.transfer.shop import Shop
 from gateway.translation.translator import Assumptions
 from tests.support import edit, product, variant

@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 from core.model import Settings
-from core.storage.batch import Batch
+from core.storage import rows
 from dialects.kit.registry import format_named
 from tests.support import variant
 
@@ -208,12 +208,12 @@ def test_a_backup_of_version_1_gets_its_facts_out_of_the_slots():
 
 
 def test_rows_that_share_a_name_cost_no_more_than_others(gateway, load_sheet, monkeypatch):
-    async def counted(batch, sql, args=()):
-        asked.append(len(str(args)))
-        return await fetch(batch, sql, args)
+    def counted(text):
+        asked.append(1)
+        return term(text)
 
-    asked, fetch = [], Batch.fetch
-    monkeypatch.setattr(Batch, "fetch", counted)
+    asked, term = [], rows.term
+    monkeypatch.setattr(rows, "term", counted)
     load_sheet("Nombre;Precio\n" + "".join(f"Hat {n};9\n" for n in range(200)))
     for_distinct_names = sum(asked)
     load_sheet("Nombre;Precio\n" + "Cap;9\n" * 200)

@@ -71,6 +71,8 @@ class Column:
 
     def read(self, cell: Cell) -> Any:
         """Raises ValueError. The numbers of a numeric column come as Decimal."""
+        if self.kind is str and type(cell) is str and _is_plain(cell):
+            return cell
         if isinstance(cell, Converted) and not (cell.is_date and self.verbatim):
             if cell.is_date or self.code:
                 raise Ruined(f"a spreadsheet has {cell.change}; format the column as text")
@@ -95,6 +97,10 @@ class Column:
             return f"'{value}" if odd_code or _is_formula(value) else value
         return "" if value is None else str(value)
 
+    def reread(self, text: str) -> str:
+        """What is left of a text once it is written and read again."""
+        return text if _is_plain(text) else str(self.read(self.write(text, ("", ""))))
+
     def _text(self, cell: str) -> str:
         if fault := jsontext.text_fault(cell):
             raise Refused(fault)
@@ -118,6 +124,11 @@ class Column:
         if (flag := (_FLAGS | own).get(header_key(cell))) is None:
             raise ValueError(f"it must be {' or '.join(reversed(self.words or ('no', 'yes')))}")
         return flag
+
+
+def _is_plain(text: str) -> bool:
+    """Most texts need no trimming or unquoting, and cannot be a code that was rounded."""
+    return text[:1].isalnum() and text.isprintable() and text[-1] != " " and "+" not in text
 
 
 def _is_formula(text: str) -> bool:

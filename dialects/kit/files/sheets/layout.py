@@ -21,8 +21,10 @@ _ZERO_PRICE = Decimal("0.00")
 
 
 def first_filled(rows: Sequence[Any], attribute: str) -> Any:
-    values = [getattr(row, attribute) for row in rows]
-    return next((value for value in values if value not in (None, "")), values[0] if rows else None)
+    for row in rows:
+        if (value := getattr(row, attribute)) is not None and value != "":
+            return value
+    return getattr(rows[0], attribute) if rows else None
 
 
 class Layout(Generic[R]):
@@ -67,7 +69,10 @@ class Layout(Generic[R]):
 
     def filled_variant_rows(self, rows: Sequence[R]) -> list[R]:
         def is_variant(row: R, names: Sequence[str]) -> bool:
-            return any(getattr(row, name) not in (None, "") for name in names)
+            for name in names:  # noqa: SIM110 - a generator would cost more than the search
+                if getattr(row, name) not in (None, ""):
+                    return True
+            return False
 
         values, flags = self._of_variant
         filled = [row for row in rows if is_variant(row, values)]

@@ -1,6 +1,6 @@
 """A file of a sheet format: its rows by product, and what is lost in reading them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
@@ -45,6 +45,11 @@ class ParsedSheet:
             if "sku" not in reader.headers:
                 raise self.needs_catalog
         self.currency = self._currency(scope.settings.currency)
+        self._shared = [
+            (name, header)
+            for name, header in reader.headers.items()
+            if sheet.columns[name].of == "product" or name in OPTIONS
+        ]
         self.ruined: set[tuple[int, str]] = set()
         groups: dict[object, list[Line]] = {}
         key: object = None
@@ -59,7 +64,8 @@ class ParsedSheet:
         reader.raise_problems()
 
     def _line(self, read: ReadRow) -> Line:
-        sheet, record, kept = self._sheet, f"row {read.number}", dict[str, Any]()
+        sheet, record = self._sheet, f"row {read.number}"
+        kept: dict[str, Any] = {}
         for header, text in read.others.items():
             if header.startswith((UNNAMED_COLUMN, PRIVATE)):
                 reason = "the column has no header that it could be kept under"
@@ -109,6 +115,8 @@ class ParsedSheet:
 
     def _currency(self, known: str | None) -> str | None:
         """The one that is known, or else that the prices' own signs name. No cell may differ."""
+        if not any(map(numbers.currency_in, self.reader.distinct_numbers(money=True))):
+            return known
         for number, header, cell in self.reader.numbers(money=True):
             named = numbers.currency_in(cell)
             if named not in (None, known := known or named):
@@ -117,13 +125,14 @@ class ParsedSheet:
         return known
 
     def _contradictions(self, lines: Sequence[Line]) -> Iterator[Loss]:
-        headers: Mapping[str, str] = self.reader.headers if len(lines) > 1 else {}
-        for name, header in headers.items():
-            if self._sheet.columns[name].of == "product" or name in OPTIONS:
-                first = first_filled([line.row for line in lines], name)
-                for number, row in lines:
-                    if (value := getattr(row, name)) not in (None, "", first):
-                        reason = "an earlier row of the product says otherwise"
-                        if name in self._sheet.gates:
-                            self.reader.complain(number, header, reason)
-                        yield Loss(f"row {number}", header, "dropped", value, reason)
+        for name, header in self._shared if len(lines) > 1 else ():
+            values = [getattr(row, name) for _, row in lines]
+            if len(said := {*values} - {None, ""}) < 2:
+                continue
+            first = next(value for value in values if value in said)
+            for (number, _), value in zip(lines, values, strict=True):
+                if value in said and value != first:
+                    reason = "an earlier row of the product says otherwise"
+                    if name in self._sheet.gates:
+                        self.reader.complain(number, header, reason)
+                    yield Loss(f"row {number}", header, "dropped", value, reason)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 from core.errors import Invalid, Malformed, Problem
@@ -27,6 +28,15 @@ class ReadRow(NamedTuple):
     ruined: list[tuple[str, str]]
 
 
+class _Odd(NamedTuple):
+    """A cell of which there is more to tell than its value."""
+
+    value: Any
+    typed: str | None = None
+    ruined: str | None = None
+    problem: str | None = None
+
+
 class RowReader:
     """`headers` has the file's own header for each attribute that it has a column for."""
 
@@ -41,47 +51,73 @@ class RowReader:
         self._table, self._columns, self._given_mark = table, columns, decimal_mark
         self.places = _places(table.header, columns)
         self.headers = {name: table.header[place] for name, place in self.places.items()}
+        upright = zip_longest(table.header, *(cells for _, cells in table.rows), fillvalue="")
+        self._cells = [*islice(upright, len(table.header))]
+        """By column, each under its header."""
         self._marks = {money: self._proven_marks(money) for money in (True, False)}
         self._problems: list[tuple[int, Problem]] = []
 
     def rows(self) -> Iterator[ReadRow]:
-        header, taken = self._table.header, set(self.places.values())
-        for number, cells in self._table.rows:
-            row = ReadRow(number, {}, {}, {}, [])
-            for name, place in self.places.items():
-                self._read(row, name, _at(cells, place))
-            for place, cell in enumerate(cells):
-                if place in taken or not (text := _text(cell)):
-                    continue
-                if place >= len(header):
-                    message = "is beyond the last column; an unquoted delimiter may have shifted it"
-                    self.complain(number, str(place + 1), f"{text[:60]!r} {message}")
-                elif fault := text_fault(header[place] + text):
-                    self.complain(number, str(place + 1), Problem(("it",), fault).worded())
-                elif not header[place] or header[place] in row.others:
-                    row.others[f"{UNNAMED_COLUMN}{place + 1}"] = text
-                else:
-                    row.others[header[place]] = text
+        """Read column by column, as most of a column's cells repeat an earlier one."""
+        columns = {name: self._column(name) for name in self.places}
+        with_odd = [name for name, values in columns.items() if _Odd in {*map(type, values)}]
+        width, taken = len(self._table.header), set(self.places.values())
+        unread = [place for place in range(width) if place not in taken]
+        for (number, cells), *values in zip(self._table.rows, *columns.values(), strict=True):
+            row = ReadRow(number, dict(zip(columns, values, strict=True)), {}, {}, [])
+            for name in with_odd:
+                if type(odd := row.values[name]) is _Odd:
+                    self._note(row, name, odd)
+            if unread or len(cells) > width:
+                for place in (*unread, *range(width, len(cells))):
+                    self._keep(row, place, _text(_at(cells, place)))
             yield row
 
-    def _read(self, row: ReadRow, name: str, cell: Cell) -> None:
-        column = self._columns[name]
+    def _column(self, name: str) -> list[Any]:
+        column, cells = self._columns[name], self._cells[self.places[name]][1:]
+        if self._table.delimiter is None:  # A workbook's cells can be equal and yet differ in kind.
+            return [self._read(column, cell) for cell in cells]
+        values = {cell: self._read(column, cell) for cell in set(cells)}
+        return [*map(values.__getitem__, cells)]
+
+    def _read(self, column: Column, cell: Cell) -> Any:
         try:
-            row.values[name] = self._value(column, cell)
+            value = self._value(column, cell)
         except ValueError as error:
             is_ruined_code = isinstance(error, Ruined) and column.code
             if is_ruined_code and self._fit:
-                row.ruined.append((name, str(cell)))
-                return
-            if column.kind is str:
-                row.values[name] = "?"
+                return _Odd(None, ruined=str(cell))
             advice = ", or let --fit drop it" if is_ruined_code else ""
-            self.complain(row.number, self.headers[name], f"{str(cell)[:60]!r}: {error}{advice}")
+            problem = f"{str(cell)[:60]!r}: {error}{advice}"
+            return _Odd("?" if column.kind is str else None, problem=problem)
+        text = _text(cell)
+        if text and (text.upper() in column.nothing or (column.code and text.startswith("'"))):
+            return _Odd(value, typed=text)
+        return value
+
+    def _note(self, row: ReadRow, name: str, odd: _Odd) -> None:
+        row.values[name] = odd.value
+        if odd.typed:
+            row.typed[name] = odd.typed
+        if odd.ruined:
+            row.ruined.append((name, odd.ruined))
+        if odd.problem:
+            self.complain(row.number, self.headers[name], odd.problem)
+
+    def _keep(self, row: ReadRow, place: int, text: str) -> None:
+        """A cell of a column that is not read."""
+        header = self._table.header
+        if not text:
             return
-        if cell and (column.code or column.nothing):
-            text = _text(cell)
-            if text.upper() in column.nothing or (column.code and text.startswith("'")):
-                row.typed[name] = text
+        if place >= len(header):
+            message = "is beyond the last column; an unquoted delimiter may have shifted it"
+            self.complain(row.number, str(place + 1), f"{text[:60]!r} {message}")
+        elif fault := text_fault(header[place] + text):
+            self.complain(row.number, str(place + 1), Problem(("it",), fault).worded())
+        elif not header[place] or header[place] in row.others:
+            row.others[f"{UNNAMED_COLUMN}{place + 1}"] = text
+        else:
+            row.others[header[place]] = text
 
     def complain(self, row: int, column: str, message: str) -> None:
         problem = Problem((row, column), message=f"row {row}, column {column}: {message}")
@@ -119,6 +155,13 @@ class RowReader:
                     if isinstance(cell := _at(cells, place), str):
                         yield number, self.headers[name], cell
 
+    def distinct_numbers(self, money: bool) -> set[str]:
+        numeric = (
+            n for n in self.places if self._columns[n].numeric and self._columns[n].money == money
+        )
+        cells = {cell for name in numeric for cell in self._cells[self.places[name]][1:]}
+        return {cell for cell in cells if isinstance(cell, str)}
+
     @property
     def decimal_mark(self) -> str:
         """The one to write with."""
@@ -126,7 +169,7 @@ class RowReader:
 
     def _proven_marks(self, money: bool) -> set[str]:
         return numbers.proven_marks(
-            numbers.digits_of(text, money) for *_, text in self.numbers(money)
+            numbers.digits_of(text, money) for text in self.distinct_numbers(money)
         )
 
 

@@ -3,6 +3,7 @@
 import re
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -99,18 +100,20 @@ class Sheet(Layout[R], Format):
 
     def read_back(self, shown: Sequence[list[R]], whole: bool, scope: Scope) -> Product:
         [rows], language = shown, scope.language
-        shared = {name for name, column in self.columns.items() if column.of == "product"}
+        shared = {name: first_filled(rows, name) for name in self._shared_columns}
         head: Any = replace(
-            rows[0], **{name: first_filled(rows, name) for name in {*shared, *OPTIONS}}
+            rows[0], **{name: first_filled(rows, name) for name in OPTIONS} | shared
         )
         selling = self.variant_rows(rows)
         used = [n for n, value in enumerate(VALUES) if first_filled(selling, value)]
         own = {k: v for k, v in head.kept.items() if not selling or self._is_products(k)}
 
         def variant(row: R) -> Variant:
-            kept = {k: v for k, v in row.kept.items() if row is not rows[0] or k not in own}
-            values = tuple(text_in(language, getattr(row, VALUES[n])) for n in used)
-            read = self.variant_of(replace(row, **{n: getattr(head, n) for n in shared}), scope)
+            kept = (
+                {k: v for k, v in row.kept.items() if k not in own} if row is rows[0] else row.kept
+            )
+            values = tuple([text_in(language, getattr(row, VALUES[n])) for n in used])
+            read = self.variant_of(replace(row, **shared), scope)
             return with_kept(replace(read, values=values), self.name, kept)
 
         gates = {name: value for name in self.gates if (value := getattr(head, name)) not in _BLANK}
@@ -214,15 +217,18 @@ class Sheet(Layout[R], Format):
         return int(second > first)
 
     def _trimmed(self, row: R) -> R:
-        texts = ((name, column) for name, column in self.columns.items() if column.kind is str)
+        texts = {name: getattr(row, name) for name in self._text_columns}
         return replace(
-            row,
-            **{
-                name: column.read(column.write(text, ("", ""))) if text else ""
-                for name, column in texts
-                for text in [getattr(row, name)]
-            },
+            row, **{n: self.columns[n].reread(text) if text else "" for n, text in texts.items()}
         )
+
+    @cached_property
+    def _shared_columns(self) -> list[str]:
+        return [name for name, column in self.columns.items() if column.of == "product"]
+
+    @cached_property
+    def _text_columns(self) -> list[str]:
+        return [name for name, column in self.columns.items() if column.kind is str]
 
 
 def unique_handles(products: Sequence[Sequence[Any]]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from core.errors import Malformed, Unparsable
+from core.text import likeness
 from dialects.kit.files.sheets.cells import Cell
 from dialects.kit.files.sheets.signatures import ZIP, refuse_by_signature
 from dialects.kit.files.textfiles import as_text
@@ -51,6 +52,7 @@ class _Reading(NamedTuple):
     delimiter: str | None = None
 
 
+@lru_cache(maxsize=4096, typed=True)
 def header_key(header: Cell) -> str:
     """Without case, accents, spaces and punctuation."""
     return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", str(header)).casefold())
@@ -64,10 +66,11 @@ def read_table(data: bytes, known: Collection[str]) -> Table:
     if not found:
         raise Malformed("no row of the file has a known column header")
     header = next(islice(rows, above, None))
-    filled = [
-        (number, row)
+    shared: dict[Cell, Cell] = {}  # A text that many cells have is held once.
+    filled: list[tuple[int, Sequence[Cell]]] = [
+        (number, tuple(map(shared.setdefault, row, row)) if delimiter else row)
         for number, row in enumerate(rows, above + 2)
-        if row != header and any(str(cell).strip() for cell in row)
+        if row != header and any(map(str.strip, map(str, row)))
     ]
     return Table([" ".join(str(name).split()) for name in header], filled, delimiter)
 
@@ -110,8 +113,11 @@ def _readings(data: bytes) -> list[_Reading]:
         from dialects.kit.files.sheets.workbook import worksheets
 
         return [_Reading(rows=partial(iter, sheet)) for sheet in worksheets(data)]
-    text = _with_plain_line_ends(as_text(data))
-    return [_Reading(0, 0, partial(_delimited, text, each), each) for each in _DELIMITERS]
+    text = _with_plain_line_ends(as_text(data)).encode()
+    return [
+        _Reading(0, 0, partial(_delimited, _without_padding(text, each), each), each)
+        for each in _DELIMITERS
+    ]
 
 
 def _best_reading(data: bytes, known: Collection[str]) -> _Reading:
@@ -130,17 +136,17 @@ def _with_plain_line_ends(text: str) -> str:
     return text.replace("\r\n" if "\n" in text else "\r", "\n")
 
 
-def _without_padding(text: str, delimiter: str) -> str:
+def _without_padding(text: bytes, delimiter: str) -> bytes:
     """Takes out the spaces after a closing quote, with which people align columns."""
     mark = re.escape(delimiter)
-    if not re.search(rf'" +(?:{mark}|[\r\n]|$)', text):
+    if not re.search(rf'" +(?:{mark}|[\r\n]|$)'.encode(), text):
         return text
     quoted_cell = rf'((?:^|(?<=[{mark}\r\n])) *"[^"]*+(?:""[^"]*+)*+") *'
-    return re.sub(quoted_cell, r"\1", text)
+    return re.sub(quoted_cell.encode(), rb"\1", text)
 
 
-def _delimited(text: str, delimiter: str) -> Iterator[Sequence[Cell]]:
-    lines = io.StringIO(_without_padding(text, delimiter), newline="")
+def _delimited(text: bytes, delimiter: str) -> Iterator[Sequence[Cell]]:
+    lines = io.TextIOWrapper(io.BytesIO(text), "utf-8", newline="")
     number, width, last = 0, 0, 0
     try:
         for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
@@ -148,10 +154,5 @@ def _delimited(text: str, delimiter: str) -> Iterator[Sequence[Cell]]:
             yield row
     except csv.Error as error:
         raise Unparsable(f"row {number + 1} has a stray or unclosed quote: {error}") from None
-    if last < width and not text.endswith("\n"):
+    if last < width and not text.endswith(b"\n"):
         raise Unparsable(f"the file ends in the middle of row {number}")
-
-
-def likeness(cell: Cell) -> str:
-    """What two spellings of one handle or value have in common."""
-    return " ".join(unicodedata.normalize("NFKC", str(cell)).casefold().split())

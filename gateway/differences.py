@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from core.facts import facts_of, field_of
 from core.model import Product, Variant
+from core.saving import is_edited
 from core.text import label, pick
 
 Outcome = Literal["create", "update", "unchanged", "refused", "deleted"]
@@ -133,12 +134,12 @@ def entry_for(
     language: str,
     overwritten: Mapping[int | None, set[str]] | None = None,
 ) -> Entry:
-    """For a product that was saved in the catalog."""
+    """For a product that is saved in the catalog."""
     known = before.by_id if before else {}
     added = list(additions((v for v in after.variants if v.id not in known), language))
     if before is None:
         return Entry(product_name(after, language), "create", notes=added)
-    if after.updated_at == before.updated_at:
+    if not is_edited(after, before):
         return Entry(product_name(after, language), "unchanged")
     changes = changes_between(before, after, language, overwritten)
     return Entry(product_name(after, language), "update", changes, added)

@@ -7,14 +7,17 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from core.facts import facts_of, field_of
-from core.identity import Key, by_label, by_label_and_sku, by_sku, only_where_unique, pair
+from core.identity import Key, pair
 from core.merge import Mentions
 from core.model import Option, Product, Text, Variant
-from core.text import JOINER, label, labels
-from dialects.kit.files.sheets.table import likeness
-from gateway.transfer.changes import fact_name
+from core.text import JOINER, label, labels, likeness
+from gateway.differences import fact_name
+from gateway.matching import content_keys, order_of_options, telling_sku
 
 T = TypeVar("T")
+
+IdKey = Callable[[Sequence[Variant]], Key[Variant]]
+"""Given the catalog's variants, the key under which one has the same id as an incoming one."""
 
 _NAMING = ("values", "options", "position", "handle")
 
@@ -49,9 +52,7 @@ class Aligner:
             else Aligned(incoming, [None] * count)
         )
 
-    def aligned(
-        self, current: Product, incoming: Product, by_id: Key[Variant], may_add: bool
-    ) -> Aligned:
+    def aligned(self, current: Product, incoming: Product, by_id: IdKey, may_add: bool) -> Aligned:
         places = self._places(current, incoming)
         is_partial = places is not None and len(places) < len(current.options)
         if places is not None and not is_partial:
@@ -86,12 +87,12 @@ class Aligner:
         return self.mentions is None or self.mentions(record, fact)
 
     def _names(self, product: Product) -> list[str]:
-        return [
-            name.casefold() for name in labels([o.name for o in product.options], self.language)
-        ]
+        return [likeness(name) for name in labels([o.name for o in product.options], self.language)]
 
     def _places(self, current: Product, incoming: Product) -> list[int] | None:
         """Each incoming option's place among the catalog's, unless they are in step already."""
+        if order := order_of_options(current, incoming, self.language):
+            return order
         ours, theirs = self._names(current), self._names(incoming)
         is_folded = len(theirs) < len(ours) and bool(theirs) and JOINER in theirs[-1]
         has_names = any(theirs) and len({*theirs}) == len(theirs)
@@ -105,41 +106,25 @@ class Aligner:
         return None if places == [*range(max(len(ours), len(theirs)))] else places
 
     def _counterparts(
-        self, current: Product, incoming: Product, by_id: Key[Variant], places: list[int] | None
+        self, current: Product, incoming: Product, by_id: IdKey, places: list[int] | None
     ) -> list[Variant | None]:
         """`places` is given if the incoming variants have values for just these options."""
         known, sent = current.variants, incoming.variants
-        unique_sku = only_where_unique(by_sku, known)
-        ours = {*map(id, known)}
-
-        def loosely(variant: Variant) -> str:
-            values = variant.values
-            if places is not None and id(variant) in ours:
-                values = tuple(values[place] for place in places)
-            return likeness(label(values, self.language))
-
-        keys: list[Key[Variant]] = [by_id]
-        if places is None:
-            exact = by_label(self.language)
-            keys += [
-                by_label_and_sku(self.language),
-                exact if not self.is_sheet else only_where_unique(exact, known),
-            ]
+        if places is not None:
+            known = tuple(replace(v, values=tuple(v.values[n] for n in places)) for v in known)
+        if places == [] and any(v.sku for v in known) and any(v.sku for v in sent):
+            keys = [telling_sku(known, sent, self.language)]
         else:
-            keys.append(
-                lambda variant: (loosely(variant), variant.sku) if variant.sku and places else None
-            )
-        has_other_sku = places == [] and any(v.sku for v in known) and any(v.sku for v in sent)
-        keys += [only_where_unique(loosely, known)] * (not has_other_sku) + [unique_sku]
-        found = pair(known, sent, *keys)
+            keys = list(content_keys(known, sent, self.language, pairs_twins=places is None))
+        found = pair(known, sent, same_id := by_id(known), *keys)
         # A second record of the same variant must be seen as that, and not as a new variant.
-        for key in keys[1:] if None in found else ():
+        for key in keys if not all(found) else ():
             taken = {key(variant): variant for variant in found if variant} | {None: None}
             found = [
-                each or (None if by_id(variant) else taken.get(key(variant)))
+                each or (None if same_id(variant) else taken.get(key(variant)))
                 for each, variant in zip(found, sent, strict=True)
             ]
-        return found
+        return [each and current.by_id[each.id] for each in found]
 
     def _without_repeats(
         self, incoming: Product, counterparts: Sequence[Variant | None]

@@ -1,0 +1,324 @@
+"""The plan of an import: every decision, made on a draft of the catalog. It does no I/O."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from operator import itemgetter
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from core.draft import Draft
+from core.errors import CatalogError, Invalid, Problem, Unavailable
+from core.identity import has_provisional_ids
+from core.merge import Mentions
+from core.model import Product, Variant
+from core.saving import is_edited
+from core.settle import settled
+from core.text import pick
+from dialects.kit.canonical import Canonical
+from dialects.kit.files.document import Document, Ledger
+from dialects.kit.files.format import Format
+from dialects.kit.files.losses import Loss
+from dialects.kit.files.scope import Scope
+from gateway.differences import Entry, entry_for
+from gateway.imports.merging import Intake, remarks_on
+from gateway.imports.products import Finder
+from gateway.imports.variants import Aligner
+from gateway.origins import id_in, origin
+from gateway.translation.numbering import coalesced
+from gateway.translation.report import counted
+
+Refusal = tuple[int, str]
+"""A row, or 0, and the message."""
+
+
+class Restore(NamedTuple):
+    """What a backup's ledger brings into an empty catalog."""
+
+    ledger: Ledger
+    with_records: bool
+
+
+@dataclass
+class Imported:
+    """What an import or a pull does. The products themselves are in the draft."""
+
+    products: Counter[str] = field(
+        default_factory=lambda: Counter(created=0, updated=0, unchanged=0)
+    )
+    variants: int = 0
+    losses: list[Loss] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
+    variants_created: int = 0
+    restores: list[Restore] = field(default_factory=list)
+    _said_once: set[tuple[str, str]] = field(default_factory=set)
+
+    def count(self, variants: int, before: Product | None, after: Product) -> None:
+        outcome = (
+            "created" if not before else "updated" if is_edited(after, before) else "unchanged"
+        )
+        self.products[outcome] += 1
+        self.variants += variants
+        self.variants_created += len(after.variants) - len(before.variants if before else ())
+
+    def note(self, losses: Sequence[Loss]) -> None:
+        """One that is about the whole input is noted once."""
+        for loss in losses:
+            if loss.record != "document" or (loss.field, loss.reason) not in self._said_once:
+                self.losses.append(loss)
+            if loss.record == "document":
+                self._said_once.add((loss.field, loss.reason))
+
+    def __str__(self) -> str:
+        counts = ", ".join(f"{count} {outcome}" for outcome, count in self.products.items())
+        products = counted(self.products.total(), "product")
+        created = f"; {counted(self.variants_created, 'variant')} created"
+        return f"{products} with {counted(self.variants, 'variant')}: {counts}{created}"
+
+
+@contextmanager
+def naming(source: Format, product: Product) -> Iterator[None]:
+    """Says which product a refusal is about."""
+    try:
+        yield
+    except Unavailable:
+        raise
+    except CatalogError as error:
+        raise Invalid(detail=f"{source.describe(product)}: {error}") from None
+
+
+@dataclass
+class _Decision:
+    """About one incoming product. `after` is None if it is refused."""
+
+    refusals: list[Refusal]
+    before: Product | None = None
+    after: Product | None = None
+    variants: int = 0
+    losses: Sequence[Loss] = ()
+    entry: Entry | None = None
+    is_restored: bool = False
+
+
+def plan_import(
+    documents: Sequence[Document], source: Format, scope: Scope, with_entries: bool, catalog: Draft
+) -> Imported:
+    """Never deletes, and leaves alone every field that a record does not mention.
+
+    Raises with every record that is refused. `with_entries` lists each change.
+    """
+    plan, refusals = Imported(), list[Refusal]()
+    catalog.reserve_ids(r.id for d in documents for p in d.products for r in (p, *p.variants))
+    for number, document in enumerate(documents):
+        planner = _Planner(catalog, document, source, scope, with_entries)
+        plan.note(document.losses)
+        if document.ledger:
+            _plan_ledger(document.ledger, catalog, plan)
+        for product, owner in planner.routed(refusals):
+            with naming(source, product):
+                decided = catalog.decide(
+                    (number, owner, product.id), planner.decide, product, owner
+                )
+                refusals += decided.refusals
+                if decided.after:
+                    catalog.save(decided.after, keeps_times=decided.is_restored)
+                    plan.count(decided.variants, decided.before, decided.after)
+                    plan.note(document.respelled([*decided.losses]))
+                    plan.entries += filter(None, [decided.entry])
+    if refusals:
+        lines = [line for _, line in sorted(refusals, key=itemgetter(0))]
+        raise Invalid([Problem((), message=line) for line in lines], "\n".join(lines))
+    return plan
+
+
+def _plan_ledger(ledger: Ledger, catalog: Draft, plan: Imported) -> None:
+    held, is_empty = catalog.snapshot.shelves, catalog.was_empty() and not catalog.products
+    if is_empty:
+        plan.restores.append(Restore(ledger, with_records=not held))
+        for kind, ids in ledger.retired.items():
+            catalog.retire(kind, ids)
+    if held or not is_empty:
+        reason = "records beside products are restored only into an empty catalog"
+        others = (name for name, records in ledger.records.items() if records != held.get(name))
+        plan.losses += [Loss("document", name, "dropped", None, reason) for name in others]
+    catalog.reserve_ids([ledger.last_id])
+
+
+class _Planner:
+    """Of one document."""
+
+    def __init__(
+        self, catalog: Draft, document: Document, source: Format, scope: Scope, with_entries: bool
+    ) -> None:
+        self._catalog, self._document, self._source, self._scope = catalog, document, source, scope
+        self._finder, self._with_entries = Finder(catalog, source), with_entries
+        self._aligner = Aligner(scope.language, document.mentions, self._name, bool(document.rows))
+
+    def routed(self, refusals: list[Refusal]) -> list[tuple[Product, int | None]]:
+        """The products, with the catalog's id for those that are found by their SKUs alone.
+
+        The catalog is asked before anything is written, so one row never finds another's variant.
+        """
+        document = self._document
+        products = document.products
+        if not document.shape.whole:
+            products = coalesced(products, self._scope)
+        loose = [
+            p
+            for p in products
+            if not ((p.handle and p.name) or isinstance(self._source, Canonical))
+        ]
+        skus = (variant.sku for product in loose for variant in product.variants if variant.sku)
+        owners = {sku: ids[0] for sku in skus if len(ids := self._catalog.sku_holders(sku)) == 1}
+        routed: dict[int | None, list[Product]] = defaultdict(list)
+        for product in loose if owners else ():
+            homes = [owners.get(variant.sku or "") for variant in product.variants]
+            has_its_own = product.handle or id_in(self._source, product) or not document.rows
+            if not any(homes) or (has_its_own and self._is_identified(product)):
+                continue
+            routed[None].append(product)
+            for variant, home in zip(product.variants, homes, strict=True):
+                home = home or next(filter(None, homes))
+                routed[home].append(replace(product, variants=(variant,)))
+        gone = {*map(id, routed.pop(None, ()))}
+        by_sku = [(self._joined(parts, refusals), home) for home, parts in routed.items()]
+        return [*by_sku, *((product, None) for product in products if id(product) not in gone)]
+
+    def _is_identified(self, product: Product) -> bool:
+        """Whether an id or a handle settles which product this is, so that its SKUs must not."""
+        is_whole = product.name and id_in(self._source, product)
+        return bool(is_whole or (not product.name and self._found(product)))
+
+    def _found(self, incoming: Product) -> Product | None:
+        return self._finder.product(incoming, self._document.mentions)
+
+    def _joined(self, parts: Sequence[Product], refusals: list[Refusal]) -> Product:
+        first = max(parts, key=lambda part: len(part.options))
+        for part in parts:
+            if disagreement := self._aligner.disagreement(
+                replace(first, name={}), replace(part, name={})
+            ):
+                refusals.append(self._refusal(part, disagreement))
+        joined = replace(first, variants=tuple(part.variants[0] for part in parts))
+        return settled(joined, self._scope.settings)
+
+    def decide(self, incoming: Product, owner: int | None) -> _Decision:
+        catalog, document = self._catalog, self._document
+        if document.shape.whole and (restored := self._restorable(incoming)):
+            before = catalog.product(incoming.id)
+            remarks = list(remarks_on(self._source, before, restored))
+            return self._accepted(incoming, before, restored, remarks, is_restored=True)
+        currency = document.currency or self._scope.settings.currency
+        intake = Intake(catalog, self._source, self._scope, origin(self._source.name), currency)
+        before = catalog.product(owner) if owner else self._found(incoming)
+        if before is None:
+            if reason := self._obstacle(incoming):
+                return _Decision([self._refusal(incoming, reason)])
+            aligned = self._aligner.new(incoming)
+        else:
+            if owner:
+                intake.losses += self._ignored_name(incoming, before)
+                incoming = replace(incoming, handle="")
+            by_id = partial(self._finder.by_source_id, before)
+            aligned = self._aligner.aligned(before, incoming, by_id, not document.only_updates)
+        if aligned.refusals:
+            return _Decision([self._refusal(*each, incoming) for each in aligned.refusals])
+        if before is None:
+            after = intake.created(aligned.incoming)
+        else:
+            mentions = document.mentions
+            if owner and mentions:
+                mentions = partial(_without_names, mentions)
+            after = intake.updated(
+                before, aligned.incoming, aligned.counterparts, mentions, document.shape.whole
+            )
+        return self._accepted(aligned.incoming, before, after, intake.losses)
+
+    def _accepted(
+        self,
+        incoming: Product,
+        before: Product | None,
+        after: Product,
+        losses: list[Loss],
+        is_restored: bool = False,
+    ) -> _Decision:
+        entry = entry_for(before, after, self._scope.language) if self._with_entries else None
+        return _Decision([], before, after, len(incoming.variants), losses, entry, is_restored)
+
+    def _ignored_name(self, incoming: Product, current: Product) -> Iterator[Loss]:
+        """A SKU finds a product, but does not rename it."""
+        if incoming.name and {*incoming.name.values()}.isdisjoint(current.name.values()):
+            reason = f"its SKU is in {current.handle!r}, and only that handle can rename it"
+            field, name = self._source.field_name(incoming, "name"), pick(incoming.name, "")
+            yield Loss(self._name(incoming), field, "dropped", name, reason)
+
+    def _obstacle(self, incoming: Product) -> str | None:
+        """Why a record that matches nothing cannot become a new product."""
+        if sku := self._ambiguous_sku(incoming):
+            return f"several variants have the SKU {sku!r}, so it needs a handle or an id"
+        lack = self._lack(incoming)
+        return lack and f"it matches nothing in the catalog, and {lack}"
+
+    def _ambiguous_sku(self, incoming: Product) -> str | None:
+        if incoming.handle or id_in(self._source, incoming) or isinstance(self._source, Canonical):
+            return None
+        skus = (variant.sku for variant in incoming.variants if variant.sku)
+        return next((sku for sku in skus if len(self._catalog.sku_holders(sku)) > 1), None)
+
+    def _lack(self, incoming: Product) -> str | None:
+        """Why this record cannot be created as a new product, or None if it can.
+
+        In an empty catalog less will do, since there it cannot be an update that missed its mark.
+        """
+        document = self._document
+        if document.only_updates:
+            return "an inventory export adds nothing"
+        if isinstance(self._source, Canonical):
+            return None
+        said = document.mentions or (lambda record, fact: True)
+        is_priced = all(
+            v.prices or v.inherits_price or said(v, "amount") for v in incoming.variants
+        )
+        if incoming.name:
+            is_whole = is_priced or self._catalog.was_empty() or not document.rows
+            return None if is_whole else "has no price for a new product"
+        has_values = self._catalog.was_empty() or all(said(v, "values") for v in incoming.variants)
+        if document.shape.whole or not has_values:
+            return "a new product needs a name"
+        return None if is_priced else "has no price for a new variant"
+
+    def _name(self, record: Product | Variant, within: Product | None = None) -> str:
+        row = self._document.rows.get(record.id)
+        return f"row {row}" if row else self._source.describe(record, within)
+
+    def _refusal(
+        self, record: Product | Variant, reason: str, within: Product | None = None
+    ) -> Refusal:
+        return self._document.rows.get(record.id, 0), f"{self._name(record, within)}: {reason}"
+
+    def _restorable(self, product: Product) -> Product | None:
+        """A backup's product, if it can take its old place and displaces nothing there."""
+        if not isinstance(self._source, Canonical) or has_provisional_ids(product):
+            return None
+        if not (product.handle and product.created_at):
+            return None
+        current = self._catalog.product(product.id)
+        holders = filter(None, [current, self._catalog.product_by_handle(product.handle)])
+        owners = {each.id for each in map(self._catalog.product_of, product.by_id) if each}
+        if any((p.id, p.created_at) != (product.id, product.created_at) for p in holders):
+            return None
+        if owners - {product.id} or (current and current.by_id.keys() - product.by_id.keys()):
+            return None
+        if current is None:
+            return product
+        return replace(product, refs=product.refs | current.refs).with_variants(
+            replace(product.by_id[v.id], refs=product.by_id[v.id].refs | v.refs)
+            for v in current.variants
+        )
+
+
+def _without_names(mentions: Mentions, record: Product | Variant, fact: str) -> bool:
+    return fact not in ("name", "handle") and mentions(record, fact)
