@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from decimal import Decimal
+from itertools import compress
+from operator import is_not
 from typing import Any, Literal
 
 from msgspec import Struct
@@ -18,6 +20,7 @@ BESIDE = "_beside:"
 """The prefix of a variant's refs to records beside it. Its changes carry these along."""
 
 _UNSAID = ("refs", "updated_at", "variants")
+_FACTS = ("price", "compare_at", "stock", "active")
 _NO_TIME = datetime.fromtimestamp(0, UTC)
 
 
@@ -104,18 +107,21 @@ def _action(after: object, before: object) -> Action:
 
 
 def _differing(new: Product | Variant, old: Product | Variant) -> tuple[str, ...]:
-    values = zip(new.__struct_fields__, astuple(new), astuple(old), strict=True)
-    return tuple([name for name, a, b in values if a is not b and name not in _UNSAID and a != b])
+    ours, theirs = astuple(new), astuple(old)
+    names = compress(new.__struct_fields__, map(is_not, ours, theirs))
+    return tuple([n for n in names if n not in _UNSAID and getattr(new, n) != getattr(old, n)])
 
 
 def _facts(new: Variant | None, old: Variant | None) -> Iterator[tuple[str, tuple[Any, Any]]]:
-    was, now = (
-        (each.price.amount, each.price.compare_at, each.stock, each.active) if each else (None,) * 4
-        for each in (old, new)
-    )
-    for fact, one, other in zip(("price", "compare_at", "stock", "active"), was, now, strict=True):
+    for fact, one, other in zip(_FACTS, _values(old), _values(new), strict=True):
         if one != other:
             yield fact, (_plain(one), _plain(other))
+
+
+def _values(variant: Variant | None) -> tuple[object, ...]:
+    if variant is None:
+        return (None,) * len(_FACTS)
+    return (price := variant.price).amount, price.compare_at, variant.stock, variant.active
 
 
 def _plain(value: object) -> object:

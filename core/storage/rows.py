@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from hashlib import blake2b
 from operator import attrgetter
 
@@ -51,6 +52,7 @@ CHANGES = Table("vg_changes", ("seq",), ("at", "product_id", "variant_id", "docu
 TABLES = (PRODUCTS, VARIANTS, TERMS, RECEIPTS, RECORDS, CHANGES)
 
 
+@lru_cache(maxsize=64)
 def millis(moment: datetime | None) -> int:
     return (moment - _EPOCH) // _MILLISECOND if moment else 0
 
