@@ -14,9 +14,12 @@ from benchmarks.workloads import KEY
 from dialects.kit.calling.remote import Remote
 from dialects.kit.registry import dialect_named
 from gateway.cli.database import Place
-from gateway.sync.running import Run
-from gateway.sync.syncer import Syncer
-from gateway.transfer.shop import Shop
+from gateway.origins import origin
+from gateway.shops.links import Known, Links
+from gateway.shops.member import Member
+from gateway.shops.round import Round
+from gateway.shops.rules import Policy
+from gateway.shops.shop import Shop
 from gateway.translation.translator import Assumptions
 
 SMALL, LARGE = 10_000, 100_000
@@ -44,15 +47,17 @@ def _quiet_round(database: str, url: str) -> tuple[float, float]:
         Place(None, database, "default").opened() as local,
         closing(Remote(dialect_named("tiendanube"), url, KEY)) as remote,
     ):
-        syncer = Syncer("shop", shop := Shop(remote, local.catalog.settings, Assumptions()), local)
+        shop = Shop(remote, local.catalog.settings, Assumptions())
+        known = Known(origin("tiendanube", url), url, "shop", "shop")
+        member = Member("shop", shop, Links(known), Policy("sync", shares_counts=True))
 
         def one_round() -> None:
-            (run := Run(local, [syncer])).apply()
-            if error := run.outcomes[syncer].error:
+            (round_ := Round(local, [member])).sync()
+            if error := round_.reports[member].error:
                 raise error
 
         one_round()
-        return best_time(lambda: list(shop.products())), best_time(one_round)
+        return best_time(lambda: list(shop.listing())), best_time(one_round)
 
 
 def _sales(bench: Bench, database: str, url: str) -> list[float]:

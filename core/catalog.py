@@ -219,6 +219,10 @@ class Catalog(Reader):
         self._store.submit(_Write(self, operation, product_id, variant_id, done, source))
         return done
 
+    def beside(self, purpose: str) -> "Catalog":
+        """For notes about this catalog that must not raise its revision."""
+        return self._store.catalog(f"{self.name}~{purpose}")
+
     def snapshot(self) -> AbstractAsyncContextManager[Reader]:
         return self._store.snapshot(self.name)
 

@@ -32,6 +32,12 @@ class _Decision(NamedTuple):
     result: Any
 
 
+class _Version(NamedTuple):
+    product: Product
+    keeps_times: bool
+    source: str | None
+
+
 Decisions = dict[Hashable, _Decision]
 """What earlier drafts of the same plan have decided, and on what grounds."""
 
@@ -57,8 +63,10 @@ class Draft:
         self.products = dict(snapshot.products)
         self.lookups: list[_Lookup] | None = None
         self._decisions = {} if decisions is None else decisions
-        self._saved: dict[int, bool] = {}
-        """By product: whether it is to get new timestamps."""
+        self.source: str | None = None
+        """Who is writing, for the change log, where one plan has several."""
+        self._saved: set[int] = set()
+        self._versions: list[_Version] = []
         self._used_ids = {kind: set(ids) for kind, ids in snapshot.used_ids.items()}
         self._owners: dict[int, int] = {}
         self._holders: defaultdict[str, dict[str, int]] = defaultdict(dict)
@@ -169,19 +177,29 @@ class Draft:
                 self._unindex(before)
             self.products[product.id] = product
             self._index(product)
-        self._saved[product.id] = not keeps_times
+            self._versions.append(_Version(product, keeps_times, self.source))
+        self._saved.add(product.id)
         return product
 
+    @property
+    def has_changes(self) -> bool:
+        return any(
+            each.product != self.snapshot.products.get(each.product.id) for each in self._versions
+        )
+
     async def write(self, catalog: Transaction) -> None:
-        """The catalog must be as the snapshot has it."""
+        """The catalog must be as the snapshot has it. Each source's changes are logged as its own."""
         catalog.skip_ids(self.last_id)
-        moment, waiting = now(), 0
-        for number, is_stamped in self._saved.items():
-            product, before = self.products[number], self.snapshot.products.get(number)
+        last = {(each.product.id, each.source): each for each in self._versions}
+        moment, waiting, stored = now(), 0, dict(self.snapshot.products)
+        for product, keeps_times, source in last.values():
+            before, catalog.source = stored.get(product.id), source or catalog.source
+            if before and before is not self.snapshot.products.get(product.id):
+                product = saving.with_times_of(before, product)
             if product != before:
-                await catalog.put(
-                    saving.stamped(product, before, moment) if is_stamped else product, before
-                )
+                product = product if keeps_times else saving.stamped(product, before, moment)
+                saved = await catalog.put(product, before)
+                stored |= {saved.id: saved} if source else {}
                 if (waiting := waiting + len(product.variants)) >= _VARIANTS_IN_A_FLUSH:
                     await catalog.flush()
                     waiting = 0

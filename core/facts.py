@@ -29,6 +29,19 @@ _PLAIN = ("sku", "barcode", "mpn", "position", "gender", "age_group")
 _MEASURES = ("grams", "length", "width", "height")
 
 
+FIELDS = {
+    "product": (
+        *(*PRODUCT_TEXTS, "description", "options", "handle", "brand", "category", "position"),
+        *("tags", "base_price", "images", "alt", "metadata", "active", "variants"),
+    ),
+    "variant": (
+        *("values", *_OF_PRICE, "prices", "inherits_price", "cost", "backorder", "stock"),
+        *("requires_shipping", *_PLAIN, *_MEASURES, "image", "description", "metadata", "active"),
+    ),
+}
+"""Of which each kind of record has facts, besides its slots."""
+
+
 def field_of(fact: str) -> str:
     """The field that a fact is, or is a part of: "name" for "name.en"."""
     return fact.partition(".")[0]
@@ -59,6 +72,11 @@ def with_facts(record: R, source: R, facts: Collection[str]) -> R:
         changes = copy(record, source, field, part) if copy else {field: getattr(source, field)}
         record = replace(record, **changes)
     return record
+
+
+def with_companions(facts: set[str]) -> set[str]:
+    """A price must be copied with whether it is inherited."""
+    return facts | {"inherits_price"} if "amount" in facts else facts
 
 
 def _of_product(product: Product) -> Iterator[tuple[str, Any]]:

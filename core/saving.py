@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import count
 from operator import attrgetter
+from typing import TypeVar
 
 from msgspec.structs import replace
 
@@ -16,6 +17,8 @@ from core.text import pick, slug
 
 MAX_CLAIMED_ID = MAX_ID // 2
 """Ids from outside are kept up to here, which leaves room for the catalog's own."""
+
+R = TypeVar("R", Product, Variant)
 
 variant_order = attrgetter("position", "id")
 _image_of = attrgetter("image")
@@ -97,6 +100,18 @@ def stamped(product: Product, before: Product | None, moment: datetime) -> Produ
     elif variants or is_edited(product, before):
         product = replace(product, updated_at=moment)
     return product.with_variants(variants)
+
+
+def with_times_of(stored: Product, product: Product) -> Product:
+    """For a further version of a product that was stamped in the meantime."""
+
+    def timed(record: R, old: R | None) -> R:
+        return (
+            replace(record, created_at=old.created_at, updated_at=old.updated_at) if old else record
+        )
+
+    variants = tuple(timed(each, stored.by_id.get(each.id)) for each in product.variants)
+    return replace(timed(product, stored), variants=variants)
 
 
 def _is_edited(new: Variant, old: Variant) -> bool:

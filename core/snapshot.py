@@ -52,6 +52,11 @@ class Snapshot:
         self.last_id, self.is_empty = 0, True
         self._head: Head | None = None
 
+    @property
+    def place(self) -> int:
+        """In the change log."""
+        return self._head.seq if self._head else 0
+
     async def catch_up(self, reader: Reader) -> bool:
         """Reads what has changed, which at first is everything. False if nothing has."""
         (head, last_id), known = await reader.state(), self._head
@@ -80,7 +85,7 @@ class Snapshot:
                 keep(product)
             self.used_ids = {kind: {*await reader.retired(kind)} for kind in self.used_ids}
             return
-        self.handles = await reader.handles()
+        self.handles = await reader.handles() if self._keys.handles else {}
         ids = sorted(await self._holders(reader, self._keys))
         for start in range(0, len(ids), _PRODUCTS_IN_A_QUERY):
             for product in await reader.products_by_id(ids[start : start + _PRODUCTS_IN_A_QUERY]):

@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from ipaddress import ip_network
 from os import PathLike
 from pathlib import Path
@@ -28,8 +29,15 @@ DEFAULT_CATALOG = "default"
 DEFAULT_DATABASE = "sqlite:///variant-gateway.db"
 DEFAULT_FILE = Path("gateway.toml")
 
+GROUPS = ("stock", "price", "visibility", "content", "details", "new")
+"""What a shop's `take` and `send` can name."""
+
+_SELECTORS = ("sku", "category", "tag")
+_SHOP_NAME = re.compile(r"[^\W_][\w.-]{0,39}")
+_PRICE_ENDING = re.compile(r"[0-9]{1,9}(\.[0-9]{1,4})?")
 _PREFIX = re.compile(r"/|(/[A-Za-z0-9._~-]+)+/?")
 _NAME = re.compile(r"[A-Za-z0-9._-]{1,100}")
+_API_VERSION = re.compile(r"v[0-9]+|[0-9]{4}-[0-9]{2}")
 _KEY = re.compile(r"[!-~]+")
 
 
@@ -40,7 +48,7 @@ class ConfigError(Exception):
 class ShopConfig(Struct, frozen=True, forbid_unknown_fields=True):
     """A [[shop]] table. `key_env` names the variable that holds its key."""
 
-    name: Annotated[str, Meta(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,39}$")]
+    name: str
     dialect: str
     url: Annotated[str, Meta(pattern=r"^https?://[^@\s]+$")]
     key_env: str = "VARIANT_GATEWAY_SHOP_KEY"
@@ -50,6 +58,18 @@ class ShopConfig(Struct, frozen=True, forbid_unknown_fields=True):
     language: str | None = None
     fit: bool = False
     contact: str | None = None
+    take: list[str] | None = None
+    send: list[str] | None = None
+    only: dict[str, list[str]] = {}
+    skip: dict[str, list[str]] = {}
+    reserve: Annotated[int, Meta(ge=0, le=10**9)] = 0
+    price_factor: Decimal | None = None
+    price_ending: str | None = None
+    notify: bool = False
+
+    @property
+    def has_price_rule(self) -> bool:
+        return self.price_factor is not None or self.price_ending is not None
 
     def key(self) -> str:
         if key := os.environ.get(self.key_env):
@@ -95,6 +115,9 @@ class Config(Struct, frozen=True, forbid_unknown_fields=True):
             raise ConfigError(f"there is no shop {unknown[0]!r}; choose from {', '.join(known)}")
         return [known[name] for name in dict.fromkeys(names or known)]
 
+    def shops_of(self, catalog: str) -> list[ShopConfig]:
+        return [shop for shop in self.shop if shop.catalog == catalog]
+
     def overridden(self, **given: Any) -> "Config":
         """With these values in place of the file's, unless they are None."""
         values = msgspec.to_builtins(self) | {k: v for k, v in given.items() if v is not None}
@@ -138,7 +161,7 @@ def load_config(path: str | PathLike[str] | None) -> Config:
     config: Config = _converted(table, Config, f"{path}: ")
     try:
         mounts_of(replace(config, key=config.key or "unset"))
-        _check_shops(config.shop)
+        check_shops(config)
     except ConfigError as error:
         raise ConfigError(f"{path}: {error}") from None
     return config
@@ -157,6 +180,13 @@ def mounts_of(config: Config) -> list[MountConfig]:
             raise ConfigError(f"no mount uses the catalog {name!r}")
         check_settings(settings, f"catalog {name}: ")
     return mounts
+
+
+def address_of(url: str) -> str:
+    """What two spellings of one shop's URL share: all but scheme, API version and slashes."""
+    host, _, path = url.partition("://")[2].partition("/")
+    steps = (step for step in path.split("/") if step and not _API_VERSION.fullmatch(step))
+    return "/".join([re.sub(r":(80|443)$", "", host.lower()), *steps])
 
 
 def check_settings(settings: Settings, where: str = "") -> Settings:
@@ -208,18 +238,47 @@ def _mount(table: dict[str, Any], config: Config, where: str) -> MountConfig:
     )
 
 
-def _check_shops(shops: Sequence[ShopConfig]) -> None:
+def check_shops(config: Config) -> None:
+    shops = config.shop
     for place, shop in enumerate(shops):
         where = f"shop {shop.name}: "
         try:
             dialect_named(shop.dialect)
         except UnknownFormat as error:
             raise ConfigError(f"{where}{error}") from None
+        if not _SHOP_NAME.fullmatch(shop.name):
+            raise ConfigError(
+                f"the shop's name {shop.name!r} must be at most 40 letters, digits and . _ -, "
+                "and start with a letter or digit"
+            )
+        _check_rules(shop, where)
         check_catalog_name(shop.catalog, where)
         check_settings(Settings(shop.language or "en", shop.currency), where)
         for other in shops[:place]:
-            if other.name == shop.name or other.url.rstrip("/") == shop.url.rstrip("/"):
+            if other.name == shop.name or address_of(other.url) == address_of(shop.url):
                 raise ConfigError(f"{where}it has the name or the URL of the shop {other.name}")
+
+
+def _check_rules(shop: ShopConfig, where: str) -> None:
+    named = {"take": shop.take, "send": shop.send, "only": shop.only, "skip": shop.skip}
+    for key, given in named.items():
+        allowed = GROUPS if key in ("take", "send") else _SELECTORS
+        if unknown := [each for each in given or () if each not in allowed]:
+            raise ConfigError(f"{where}{key} has {unknown[0]!r}; choose from {', '.join(allowed)}")
+    if (factor := shop.price_factor) is not None and not (
+        factor.is_finite() and 0 < factor <= 10**6
+    ):
+        raise ConfigError(f'{where}price_factor must be a number above 0, such as "1.15"')
+    if shop.price_ending is not None and not _PRICE_ENDING.fullmatch(shop.price_ending):
+        raise ConfigError(f'{where}price_ending must be digits, such as "0.90" or "990"')
+    if shop.has_price_rule and "price" in (shop.take or ()):
+        raise ConfigError(
+            f"{where}take cannot have 'price' beside a price rule, as the markup would compound"
+        )
+    if shop.has_price_rule and shop.send is not None and not {"price", "new"} & {*shop.send}:
+        raise ConfigError(f"{where}a price rule does nothing unless send has 'price' or 'new'")
+    if shop.reserve and shop.send is not None and "stock" not in shop.send:
+        raise ConfigError(f"{where}reserve does nothing unless send has 'stock'")
 
 
 def _check_key(key: str, what: str) -> None:

@@ -106,6 +106,18 @@ class Reader:
         found = await self._fetch(sql, (self._catalog, rows.term(shelf.name), str(key)))
         return shelf.decoded(found[0][0]) if found else None
 
+    async def from_shelf_by_keys(self, shelf: Shelf[T], keys: Sequence[str]) -> dict[str, T]:
+        sql = f"SELECT id, document FROM vg_records WHERE catalog = ? AND shelf = ? AND id {self._engine.among}"
+        found = await self._fetch(
+            sql, (self._catalog, rows.term(shelf.name), self._engine.pack(keys))
+        )
+        return {row[0]: shelf.decoded(row[1]) for row in found}
+
+    async def shelf_names(self, prefix: str) -> list[str]:
+        sql = "SELECT DISTINCT shelf FROM vg_records WHERE catalog = ?"
+        found = await self._fetch(sql, (self._catalog,))
+        return sorted(row[0] for row in found if row[0].startswith(prefix))
+
     async def public_shelves(self) -> Shelves:
         """All that goes into a backup."""
         sql = "SELECT shelf, id, document FROM vg_records WHERE catalog = ?"

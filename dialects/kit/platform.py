@@ -1,6 +1,7 @@
 """A platform's payloads and manners: the half of a dialect that handlers and clients work with."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import UTC
 from email.utils import parsedate_to_datetime
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -235,6 +236,11 @@ class Manners:
         return dialect.key_headers[0].spell(key)
 
     @staticmethod
+    def signed(request: httpx.Request, key: str) -> httpx.Request:
+        """For a platform whose key goes into a signature of each request."""
+        return request
+
+    @staticmethod
     def pause(response: httpx.Response) -> float | None:
         """How long the platform asks a client to wait, in seconds."""
         return retry_after(response)
@@ -254,7 +260,8 @@ def retry_after(response: httpx.Response) -> float | None:
     try:
         if header.replace(".", "", 1).isdigit():
             return float(header)
-        return (parsedate_to_datetime(header) - now()).total_seconds()
+        moment = parsedate_to_datetime(header)
+        return (moment.replace(tzinfo=moment.tzinfo or UTC) - now()).total_seconds()
     except (TypeError, ValueError):
         return None
 

@@ -10,10 +10,20 @@ from core.errors import Invalid
 from core.model import Product, Settings, Text, Variant
 from core.money import EXPONENTS
 from core.text import JOINER, label, pick
-from dialects.kit import Client, DocumentDecoder, Loss, LossKind, Remote, Scope, StockWrite, Write
+from dialects.kit import (
+    Client,
+    DocumentDecoder,
+    Loss,
+    LossKind,
+    Remote,
+    Scope,
+    StockState,
+    StockWrite,
+    Write,
+)
 from dialects.pretix import mapping, wire
 from dialects.pretix.mapping import ITEM_SLOT, NAME
-from dialects.pretix.stock import Holdings, Member, is_closed_by_hand, members_of, taken
+from dialects.pretix.stock import Holding, Holdings, Member, holds_one, members_of, taken
 
 _NOT_PATCHED = {f"slots.{NAME}.{key}" for key in ("picture", "addons", "bundles", "program_times")}
 
@@ -28,7 +38,7 @@ class PretixClient(Client):
 
     def __init__(self, remote: Remote) -> None:
         super().__init__(remote)
-        self._holdings, self._is_read, self._has_quotas = Holdings(), False, True
+        self._holdings, self._is_read, self._has_quotas = Holdings(self.stock_sources), False, True
 
     @staticmethod
     def asks_to_wait(response: httpx.Response) -> bool:
@@ -73,13 +83,29 @@ class PretixClient(Client):
         for member, variant in members_of(product):
             stocked, remark = self._holdings.of(member).stocked(variant)
             if obstacle := self._stock_obstacle():
-                stocked, remark = stocked if self._is_series else variant, obstacle
+                stocked, remark = replace(variant, stock=0, uncounted=True), obstacle
             variants.append(stocked)
             if remark:
                 kind: LossKind = "refused" if obstacle else "warning"
                 record = self.dialect.describe(variant, product)
                 losses.append(Loss(record, "quotas", kind, stocked.stock, remark, "buyer"))
         return replace(product, variants=tuple(variants)), losses
+
+    def stock_state(self, product: Product, variant: Variant) -> StockState | None:
+        holding = self._holding(product, variant)
+        if obstacle := self._stock_obstacle():
+            return StockState(hold=obstacle)
+        if not (quota := holding.quota):
+            return None
+        if holding.is_paused:
+            paused = f"its quota {quota.name!r} is closed, so its count is not written"
+            return StockState(str(quota.id), paused, holding.left.get(quota.id), paused)
+        return StockState(str(quota.id), remark=holding.cap(variant.stock))
+
+    def _holding(self, product: Product, variant: Variant) -> Holding:
+        return self._holdings.of(
+            (product.id, variant.id if mapping.has_variations(product) else None)
+        )
 
     def kept_beside(self, sent: Product, shown: Product) -> Product:
         def stocked(variant: Variant) -> Variant:
@@ -104,14 +130,22 @@ class PretixClient(Client):
         self, product: Product, variant: Variant, target: int, scope: Scope
     ) -> StockWrite:
         """Sales never change a quota's size, so moving the size loses none of them."""
-        member = next(member for member, each in members_of(product) if each.id == variant.id)
-        quota = self._holdings.of(member).quota or wire.Quota()
+        quota = self._holding(product, variant).quota or wire.Quota()
         by = target - (variant.stock or 0)
         change = {"size": (quota.size or 0) + by} | ({"closed": False} if quota.closed else {})
         return StockWrite(Write("PATCH", f"/quotas/{quota.id}/", change, f"stock {by:+}"), target)
 
     def stock_in(self, reply: Any, scope: Scope) -> int | None:
         return None
+
+    def stock_arrived(self, product: Product, variant: Variant, body: Any, by: int) -> bool | None:
+        """Only we and the organizer change a quota's size."""
+        quota, size = self._holding(product, variant).quota, body["size"]
+        return {size: True, size - by: False}.get(quota.size) if quota else None
+
+    def accept(self, write: Write, reply: Any) -> None:
+        if write.path == "/quotas/":
+            self._holdings.add(DocumentDecoder().record(wire.Quota, reply))
 
     def _restocking(
         self, item: Product, member: Member, variant: Variant, may_have_sales: bool, scope: Scope
@@ -128,7 +162,7 @@ class PretixClient(Client):
             yield Write("POST", "/quotas/", body, summary, then=then, warning=warning)
             return
         change: dict[str, object] = {"size": None if stock is None else stock + self._sold(quota)}
-        if is_closed_by_hand(quota):
+        if holding.is_paused:
             warning = f"its quota {quota.name!r} was closed by hand, and stays closed"
         elif quota.closed and stock != 0:
             change["closed"] = False
@@ -157,6 +191,9 @@ class PretixClient(Client):
         if decoder.problems:
             raise Invalid(detail=f"a quota cannot be read: {decoder.problems[0]}")
         self._holdings.learn(quotas, item)
+        for quota in quotas:
+            if quota.closed and quota.size is not None and holds_one(quota):
+                self._holdings.left[quota.id] = max(quota.size - self._sold(quota), 0)
         self._is_read, self._has_quotas = self._is_read or not item, records is not None
 
     @property

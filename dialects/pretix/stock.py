@@ -1,7 +1,7 @@
 """A real event's stock. It is in quotas, whose size includes all that was ever sold from them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,11 +20,23 @@ class Holding:
 
     own: list[wire.Quota] = field(default_factory=list)
     shared: list[wire.Quota] = field(default_factory=list)
+    sources: Collection[str] = ()
+    left: Mapping[int | None, int] = field(default_factory=dict)
+    """By id: the units that a closed quota has left, which its availability hides."""
 
     @property
     def quota(self) -> wire.Quota | None:
-        """The one that is its stock: of its own, the one with least available."""
-        return _tightest(self.own) or next(iter(self.own), None)
+        """The one that is its stock: as before, or else the one of its own with least available."""
+        known = (each for each in self.own if str(each.id) in self.sources)
+        return next(known, None) or _tightest(self.own) or next(iter(self.own), None)
+
+    @property
+    def is_paused(self) -> bool:
+        """Whether a person has closed its quota. One that closed itself has no units left."""
+        quota = self.quota
+        if not (quota and quota.closed):
+            return False
+        return not quota.close_when_sold_out or self.left.get(quota.id) != 0
 
     def cap(self, stock: int | None) -> str | None:
         """Says which other quota lets fewer than `stock` be sold."""
@@ -36,7 +48,7 @@ class Holding:
     def stocked(self, variant: Variant) -> tuple[Variant, str | None]:
         """The variant with its stock, and what that does not tell. No count is never no limit."""
         quota, uncounted = self.quota, replace(variant, stock=0, uncounted=True)
-        if quota and is_closed_by_hand(quota):
+        if quota and self.is_paused:
             return uncounted, f"its quota {quota.name!r} is closed"
         if quota and isinstance(left := quota.available_number, int):
             return replace(variant, stock=left), self.cap(left)
@@ -47,8 +59,8 @@ class Holding:
         return variant, None
 
 
-def is_closed_by_hand(quota: wire.Quota) -> bool:
-    return quota.closed and not quota.close_when_sold_out
+def holds_one(quota: wire.Quota) -> bool:
+    return len(quota.items) == 1 and len(quota.variations) <= 1
 
 
 def members_of(product: Product) -> Iterator[tuple[Member, Variant]]:
@@ -59,7 +71,9 @@ def members_of(product: Product) -> Iterator[tuple[Member, Variant]]:
 class Holdings:
     """Quotas as they were last read, by item."""
 
-    def __init__(self) -> None:
+    def __init__(self, sources: Collection[str]) -> None:
+        self._sources = sources
+        self.left: dict[int | None, int] = {}
         self._by_item: dict[int, list[wire.Quota]] = {}
 
     def learn(self, quotas: Iterable[wire.Quota], only: int | None = None) -> None:
@@ -69,12 +83,15 @@ class Holdings:
                 found[item].append(quota)
         self._by_item = self._by_item | {only: found[only]} if only else dict(found)
 
+    def add(self, quota: wire.Quota) -> None:
+        for item in quota.items:
+            self._by_item.setdefault(item, []).append(quota)
+
     def of(self, member: Member) -> Holding:
-        (item, variation), holding = member, Holding()
+        (item, variation), holding = member, Holding(sources=self._sources, left=self.left)
         for quota in self._by_item.get(item, ()):
             if variation is None or variation in quota.variations:
-                is_own = len(quota.items) == 1 and len(quota.variations) <= 1
-                (holding.own if is_own else holding.shared).append(quota)
+                (holding.own if holds_one(quota) else holding.shared).append(quota)
         return holding
 
 

@@ -1,16 +1,17 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import httpx
 
 from core.categories import Category
-from core.errors import NotFound
+from core.errors import Invalid, NotFound
 from core.model import Level, Product, Settings, Variant
 from core.money import EXPONENTS
 from core.stock import spread
 from core.text import refiled
-from dialects.kit import Client, DocumentDecoder, Scope, StockWrite, Write
+from dialects.kit import Batch, Client, DocumentDecoder, Scope, StockWrite, Write
 from dialects.tiendanube import mapping, wire
 
 _RATE_HEADERS = ("limit", "remaining", "reset")
@@ -23,6 +24,7 @@ class TiendanubeClient(Client):
     nests_categories = True
     update_method = "PUT"
     stock_writing = "relative"
+    updates_together = True
     first_page = "?per_page=200"
     most_inline_images = wire.MAX_INLINE_IMAGES
 
@@ -87,19 +89,40 @@ class TiendanubeClient(Client):
         unnamed = mapping.PRODUCT_SLOT.get(product.slots, "categories", ())
         return super().category_ids(product) + [each["id"] for each in unnamed if each.get("id")]
 
+    def stock_writes(
+        self, product: Product, variant: Variant, target: int, scope: Scope
+    ) -> Iterator[StockWrite]:
+        """Each location stops at 0, which hides a sale. So units come off the fullest first."""
+        held, level = mapping.levels_of(variant), variant.stock or 0
+        if target < level:
+            held = tuple(sorted(held, key=lambda each: -(each.stock or 0)))
+        path = f"{self.path(self.variants_path, self.dialect, product)}/stock"
+        for old, new in zip(held, spread(held, target), strict=True):
+            if by := (new.stock or 0) - (old.stock or 0):
+                body = {"action": "variation", "value": by, "id": variant.id}
+                body |= {"location_id": old.location} if len(held) > 1 else {}
+                yield StockWrite(Write("POST", path, body, f"stock {by:+}"), level := level + by)
+
     def stock_write(
         self, product: Product, variant: Variant, target: int, scope: Scope
     ) -> StockWrite:
-        """One location at a time: the first whose level has to change."""
-        held, stock = mapping.levels_of(variant), variant.stock or 0
-        old, new = next(
-            pair for pair in zip(held, spread(held, target), strict=True) if pair[0] != pair[1]
+        return next(self.stock_writes(product, variant, target, scope))
+
+    def variant_updates(self, have: Product, want: Product, scope: Scope) -> Iterator[Write]:
+        """Prices and counts go 50 at a time, whatever their products. All else goes by product."""
+        writes = list(super().variant_updates(have, want, scope))
+        is_simple = all(_is_stock_or_price(write.entry) for write in writes)
+        by_product = Batch(
+            "PATCH",
+            self.path(self.variants_path, self.dialect, have),
+            wire.MAX_VARIANTS,
+            _own_records,
         )
-        by = (new.stock or 0) - (old.stock or 0)
-        body = {"action": "variation", "value": by, "id": variant.id}
-        body |= {"location_id": old.location} if len(held) > 1 else {}
-        path = f"{self.path(self.variants_path, self.dialect, product)}/stock"
-        return StockWrite(Write("POST", path, body, f"stock {by:+}"), stock + by)
+        for write in writes:
+            if is_simple:
+                yield replace(write, batch=_STOCK_PRICE, entry=(have.id, _with_levels(write.entry)))
+            else:
+                yield replace(write, batch=by_product)
 
     def variant_update(
         self, path: str, have: wire.Variant, changes: dict[str, Any], summary: str
@@ -109,10 +132,53 @@ class TiendanubeClient(Client):
         if "stock" in changes and len(have.inventory_levels) > 1:
             del record["stock"]
             record["inventory_levels"] = list(_level_changes(have, changes["stock"]))
-        return super().variant_update(path, have, record, summary)
+        write = super().variant_update(path, have, record, summary)
+        return replace(write, entry={"id": have.id} | record)
 
 
 def _level_changes(have: wire.Variant, total: int | None) -> Iterator[dict[str, Any]]:
     levels = [Level(each.location_id or "", each.stock) for each in have.inventory_levels]
     for new in spread(levels, total):
         yield {"location_id": new.location, "stock": "" if new.stock is None else new.stock}
+
+
+def _is_stock_or_price(record: dict[str, Any]) -> bool:
+    """Nothing is known of clearing either by that route."""
+    counts = [level["stock"] for level in record.get("inventory_levels", ())]
+    return record.keys() <= {"id", "price", "stock", "inventory_levels"} and "" not in [
+        *record.values(),
+        *counts,
+    ]
+
+
+def _with_levels(record: dict[str, Any]) -> dict[str, Any]:
+    """That route does not document a plain `stock`."""
+    rest = {key: value for key, value in record.items() if key != "stock"}
+    return (
+        rest | {"inventory_levels": [{"stock": record["stock"]}]} if "stock" in record else record
+    )
+
+
+def _by_product(entries: Sequence[tuple[int, Any]]) -> list[dict[str, Any]]:
+    variants: dict[int, list[Any]] = {}
+    for product, record in entries:
+        variants.setdefault(product, []).append(record)
+    return [{"id": product, "variants": records} for product, records in variants.items()]
+
+
+def _successes(reply: Any, entries: Sequence[tuple[int, Any]]) -> list[Invalid | None]:
+    done = {str(each["id"]) for product in reply for each in product["variants"] if each["success"]}
+    return [
+        None if str(record["id"]) in done else Invalid(detail="the shop has not taken it")
+        for _, record in entries
+    ]
+
+
+def _own_records(reply: Any, entries: Sequence[Any]) -> list[Any]:
+    records = {str(record["id"]): record for record in reply}
+    return [records.get(str(entry["id"])) for entry in entries]
+
+
+_STOCK_PRICE = Batch(
+    "PATCH", "/products/stock-price", wire.MOST_STOCK_PRICE_VARIANTS, _successes, _by_product
+)

@@ -25,7 +25,6 @@ api = Api(bases=("/v1/{store_id}", "/2025-03/{store_id}", ""), optional_slash=Tr
 PRODUCT = "/products/{product}"
 VARIANTS = f"{PRODUCT}/variants"
 VARIANT = f"{VARIANTS}/{{variant}}"
-MOST_STOCK_PRICE_VARIANTS = 50
 
 
 _OF_APP: dict[str, Any] = {"rooted": True, "public": True, "only_if": attrgetter("client_id")}
@@ -82,7 +81,7 @@ async def create_product(call: Call) -> Reply:
 async def update_stock_and_price(call: Call) -> Reply:
     records = writes.records_in(call.json())
     counts = sum(_count(raw.get("variants")) for raw in records)
-    if counts > MOST_STOCK_PRICE_VARIANTS or len(records) > MOST_ITEMS:
+    if counts > wire.MOST_STOCK_PRICE_VARIANTS or len(records) > MOST_ITEMS:
         raise Described("Too many variants sent for update")
     entries = [call.decode(wire.ProductStockPrice, raw) for raw in records]
     for entry, raw in zip(entries, records, strict=True):

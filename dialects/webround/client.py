@@ -15,6 +15,7 @@ from dialects.webround import mapping, wire
 class WebroundClient(Client):
     variant_path = "/skus/{variant}"
     first_page = "?limit=200"
+    restructures_at_once = True
 
     def next_page(self, response: httpx.Response, body: Any, number: int) -> str | None:
         more = isinstance(body, dict) and number * body.get("limit", 0) < body.get("total", 0)

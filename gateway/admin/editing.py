@@ -13,7 +13,7 @@ from core.errors import NotFound, Unavailable
 from core.model import Product, Variant
 from dialects.kit import Remote
 from gateway.serving.mount import Mount
-from gateway.transfer.shop import Shop
+from gateway.shops.shop import Shop
 from gateway.translation.translator import Assumptions
 
 
@@ -39,7 +39,7 @@ class Editor:
         ) as remote:
             remote.sleep = _do_not_wait
             shop = Shop(remote, self._mount.catalog.settings, Assumptions())
-            have = shop.refreshed(product)
+            have = shop.product(product.refs.get(dialect.name) or str(product.id)).product
             old = _counterpart(variant, have, dialect.name)
             want = have.with_variants([_with(old, fact, value, shop.scope.currency)])
             for write in list(shop.client.updates(have, want, shop.scope)):

@@ -10,8 +10,8 @@ from prometheus_client.registry import Collector
 
 from core.model import now
 from gateway.admin import shops, webhooks
+from gateway.shops.waiting import CHOICES
 from gateway.state import State
-from gateway.sync.waiting import CHOICES
 
 
 @dataclass

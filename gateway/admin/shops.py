@@ -8,19 +8,20 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from gateway.admin.endpoints import catalog_of, parameters, reply, route
+from gateway.shops.resolving import Resolution, status_of
 from gateway.state import State
-from gateway.sync.settling import check_found, settle, status_of
 
 
 class _Settling(Struct, forbid_unknown_fields=True):
     what: str
     how: str
     shop: str | None = None
+    field: str | None = None
 
 
 async def described(state: State, name: str) -> list[dict[str, Any]]:
-    shops = (shop for shop in state.config.shop if shop.catalog == name)
-    return [await status_of(state.store, state.catalogs[name], shop) for shop in shops]
+    shops = state.config.shops_of(name)
+    return [await status_of(state.catalogs[name], shop, shops) for shop in shops]
 
 
 async def shops(state: State, request: Request) -> Response:
@@ -30,10 +31,14 @@ async def shops(state: State, request: Request) -> Response:
 async def resolve(state: State, request: Request) -> Response:
     catalog, asked = catalog_of(state, request), parameters(request, _Settling)
     known = state.config.shops([asked.shop] if asked.shop else ())
-    names = [shop.name for shop in known if shop.catalog == catalog.name]
-    count = await catalog.write(partial(settle, names, asked.what, asked.how), source="resolve")
-    check_found(asked.what, count)
-    return reply({"settled": count})
+    chosen = [shop for shop in known if shop.catalog == catalog.name]
+    resolution, entries = (
+        Resolution(asked.what, asked.how, asked.field),
+        state.config.shops_of(catalog.name),
+    )
+    await catalog.write(partial(resolution.apply, chosen, entries), source="resolve")
+    resolution.check_found()
+    return reply({"settled": resolution.settled})
 
 
 ROUTES = [

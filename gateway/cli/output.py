@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import click
 import msgspec
@@ -16,6 +16,7 @@ import msgspec
 from dialects.kit.files.losses import Loss
 from gateway.cli.common import printable, say
 from gateway.differences import Entry
+from gateway.shops.report import Report as ShopReport
 from gateway.translation.report import Report, counted
 
 
@@ -108,3 +109,33 @@ def deliver(
                 report.add(losses)
         if strict:
             refuse_losses(report)
+
+
+def cost_of(plan: ShopReport) -> str:
+    """For example ", in 22 requests and about 10 s"."""
+    seconds = round(plan.seconds)
+    time = f"{round(seconds / 60)} minutes" if seconds > 90 else f"{seconds} s"
+    return (
+        f", in {counted(plan.requests, 'request')}" + f" and about {time}" * bool(seconds)
+    ) * bool(plan.requests)
+
+
+@contextmanager
+def showing_progress(reports: Sequence[ShopReport], label: str) -> Iterator[None]:
+    """On a terminal: how many of the planned requests are done."""
+    hidden = not sys.stderr.isatty()
+    with ExitStack() as stack:
+        bars: list[Any] = []
+
+        def advance(requests: int) -> None:
+            if not bars:
+                bar = click.progressbar(
+                    length=0, label=label, show_pos=True, file=sys.stderr, hidden=hidden
+                )
+                bars.append(stack.enter_context(bar))
+            bars[0].length = sum(each.requests for each in reports)
+            bars[0].update(requests)
+
+        for report in reports:
+            report.advance = advance
+        yield

@@ -1,38 +1,36 @@
 """pull and push."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, nullcontext
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
+from msgspec.structs import replace
 
-from core.errors import Internal, RateLimited, Unauthorized, Unavailable
-from core.transaction import Transaction
 from dialects.kit.calling.remote import Remote
 from dialects.kit.registry import dialect_named
-from gateway.blocking import OpenCatalog
 from gateway.cli.common import DIALECTS, access_options, option, options, say, with_progress
 from gateway.cli.database import Place, catalog_options
 from gateway.cli.files import dry_run_option, fit_option, loss_options, text_options
-from gateway.cli.output import print_plan, refuse_losses, refuse_overwrites, reporting
+from gateway.cli.output import (
+    cost_of,
+    print_plan,
+    refuse_losses,
+    refuse_overwrites,
+    reporting,
+    showing_progress,
+)
 from gateway.cli.taking_in import all_or_nothing, approve_intake
-from gateway.config import check_settings
+from gateway.config import ShopConfig, check_settings
 from gateway.imports.plan import Imported
-from gateway.transfer.bases import bases_of
-from gateway.transfer.linking import Linker
-from gateway.transfer.planning import Policy
-from gateway.transfer.pulling import Puller
-from gateway.transfer.pushing import Pusher
-from gateway.transfer.remembering import Memory, forget, remember
-from gateway.transfer.shop import Shop
-from gateway.transfer.steps import Step, deleted_products, push_steps
+from gateway.shops.member import Connector, Member, connector_for
+from gateway.shops.report import Report
+from gateway.shops.round import Pass, Round
+from gateway.shops.rules import Policy
 from gateway.translation.translator import Assumptions
-
-_MOST_OUTAGES_IN_A_ROW = 3
-_DONE = {"create": "created", "update": "updated"}
 
 relink_option = option(
     "--relink", is_flag=True, help="Forget the base, and match the products afresh."
@@ -68,22 +66,27 @@ def pull(
       variant-gateway pull --from DIALECT --url https://shop.example/api
       variant-gateway pull SHOP    (one of gateway.toml, with its own key)
     """
-    place, access = _named(place, "--from", source, access)
-    with place.opened() as local, _shop(local, not dry_run, **access) as shop:
-        found = list(with_progress(shop.products(), "Reading products"))
-        shop.categories.read_ahead(found)
+    with _first_pass(place, Policy("pull"), "--from", source, not dry_run, relink, access) as (
+        round_,
+        this,
+    ):
+        [member], local = round_.members, round_.local
 
-        async def pulled(transaction: Transaction) -> Imported:
-            result = await Puller(transaction, shop).run(found, relink)
-            result.losses += shop.losses
-            approve_intake(report, strict, dry_run, result)
-            if dry_run:
-                await transaction.undo()
-            return result
+        def told() -> Imported:
+            this.plan_shops()
+            plan = this.taken[member].imported
+            plan.entries = this.outbound[member].with_deletions(plan.entries)
+            plan.losses += member.shop.losses
+            approve_intake(report, strict, dry_run, plan)
+            return plan
 
         with all_or_nothing(local) as finishing:
-            plan = local.write(finishing(pulled), "pull")
-            say("Nothing was written; this was a dry run." if dry_run else f"Pulled {plan}.")
+            local.run(this.planning.refresh)
+            if dry_run:
+                told()
+                return say("Nothing was written; this was a dry run.")
+            local.write(finishing(partial(this.write, told)), "pull")
+            return say(f"Pulled {this.taken[member].imported}.")
 
 
 @click.command()
@@ -107,111 +110,109 @@ def push(
       variant-gateway push --to DIALECT --url https://shop.example/api --apply
       variant-gateway push SHOP --apply    (one of gateway.toml, with its own key)
     """
-    place, access = _named(place, "--to", target, access)
-    with place.opened(must_exist=True) as local, _shop(local, apply, **access) as shop:
-        found = list(with_progress(shop.products(), "Reading products"))
-        own, origin, linker = local.products(), shop.origin, Linker(shop.carrier)
-        bases = local.run(partial(local.catalog.shelved, bases_of(origin)))
-        if not relink and linker.is_another_shop(own, found, bases):
+    with _first_pass(place, Policy("push"), "--to", target, apply, relink, access) as (
+        round_,
+        this,
+    ):
+        [member] = round_.members
+        if this.relinks(member) and not relink:
             say("The shop no longer has the products that were linked, so it is taken as new.")
-            relink = True
-        links = linker.relinked(own, found) if relink else linker.links(own, found, bases)
-        steps = list(push_steps(shop, links))
-        entries = [*(step.entry for step in steps), *deleted_products(links, shop.scope.language)]
+        this.plan_shops()
+        outcome = _checked(round_, member)
+        outbound = this.outbound[member]
+        entries = outbound.with_deletions([*outbound.entries.values()])
         print_plan(entries, "shop")
         with reporting(report) as losses:
-            losses.add(loss for step in steps for loss in step.losses)
-        if shop.client.caveat:
-            say(f"Note: {shop.client.caveat}.")
+            losses.add(outbound.losses)
+        if member.shop.client.caveat:
+            say(f"Note: {member.shop.client.caveat}.")
         if strict:
             refuse_overwrites(entries, "shop")
             refuse_losses(losses)
-        outcomes = Counter[str](step.entry.outcome for step in steps)
+        refused = [entry for entry in entries if entry.outcome == "refused"]
         if apply:
-            if relink:
-                local.write(partial(forget, origin))
-            outcomes = _applied(steps, local, shop, [product.refs[origin] for product in found])
-            say(", ".join(f"{count} {outcome}" for outcome, count in outcomes.items()) + ".")
+            this.commit()
+            with showing_progress([outcome], "Pushing"):
+                this.send()
+            for line in (
+                *(f"{entry.name}: {note}" for entry in refused for note in entry.notes),
+                *(f"{failure.name}: {failure.text}" for failure in outcome.failures),
+            ):
+                say(line)
+            done = Counter(entry.outcome for entry in _checked(round_, member).sent)
+            unchanged = sum(entry.outcome == "unchanged" for entry in outbound.entries.values())
+            failed = len(refused) + len(outcome.failures)
+            say(
+                f"{done['create']} created, {done['update']} updated, {unchanged} unchanged, {failed} refused."
+            )
         else:
-            say("Nothing was written; --apply carries out the plan.")
-    if outcomes["refused"]:
+            say(f"Nothing was written; --apply carries out the plan{cost_of(outcome)}.")
+    if refused or outcome.failures:
         raise SystemExit(1)
 
 
-def _named(
+@contextmanager
+def _first_pass(
+    place: Place,
+    policy: Policy,
+    flag: str,
+    dialect: str | None,
+    writes: bool,
+    relinks: bool,
+    access: dict[str, Any],
+) -> Iterator[tuple[Round, Pass]]:
+    """With the shop and the catalog read, and what comes in planned."""
+    entry = _entry(place, flag, dialect, access)
+    timeout, given = (
+        access.pop("timeout"),
+        {k: access.get(k) for k in ("currency", "language", "fit")},
+    )
+    assumed = Assumptions(given["language"], given["currency"], fit=bool(given["fit"]))
+    check_settings(assumed.settings())
+    place = place.at(entry.catalog) if entry else place
+    with place.opened(must_exist=policy.command == "push") as local, ExitStack() as stack:
+        if entry:
+            entry = replace(
+                entry, **{k: v for k, v in (given | {"contact": access["contact"]}).items() if v}
+            )
+            connector = connector_for(
+                entry, place.config, local, stack, policy, timeout, False, writes, relinks
+            )
+        else:
+            name, url = DIALECTS.convert(dialect, None, None), access["url"]
+            remote = Remote(dialect_named(name), url, access["key"], timeout, access["contact"])
+            connector = Connector(
+                local, stack, None, name, url, (), lambda: remote, assumed, policy, writes, relinks
+            )
+        round_ = Round(
+            local,
+            [member := connector.member()],
+            progress=partial(with_progress, label="Reading products"),
+        )
+        (this := Pass(round_, None)).read()
+        _checked(round_, member)
+        yield round_, this
+
+
+def _checked(round_: Round, member: Member) -> Report:
+    if error := round_.reports[member].error:
+        raise error
+    return round_.reports[member]
+
+
+def _entry(
     place: Place, flag: str, dialect: str | None, access: dict[str, Any]
-) -> tuple[Place, dict[str, Any]]:
+) -> ShopConfig | None:
     """A shop's name stands for its dialect, URL and key, and for what else its table says."""
-    name = access.pop("name")
+    name = access["name"]
     if not name and not access["url"] and dialect in [shop.name for shop in place.config.shop]:
         name = dialect
     if name:
         [shop] = place.config.shops([name])
         if access["url"] or dialect not in (None, name, shop.dialect):
             raise click.UsageError(f"the shop {name} has its own dialect and URL")
-        own = {
-            key: access.get(key) or getattr(shop, key)
-            for key in ("contact", "currency", "language", "fit")
-        }
-        return place.at(shop.catalog), access | own | {
-            "dialect": shop.dialect,
-            "url": shop.url,
-            "key": shop.key(),
-        }
+        return shop
     for missing, given in ((flag, dialect), ("--url", access["url"]), ("--key", access["key"])):
         if not given:
             raise click.UsageError(f"Missing option '{missing}', or else the name of a shop.")
-    return place, access | {"dialect": DIALECTS.convert(dialect, None, None)}
-
-
-@contextmanager
-def _shop(
-    local: OpenCatalog,
-    writes: bool,
-    dialect: str,
-    url: str,
-    key: str,
-    timeout: float,
-    contact: str | None,
-    **assumed: Any,
-) -> Iterator[Shop]:
-    assumptions = Assumptions(**assumed)
-    check_settings(assumptions.settings())
-    with closing(Remote(dialect_named(dialect), url, key, timeout, contact)) as remote:
-        shop = Shop(remote, local.catalog.settings, assumptions)
-        with local.alone_with(shop.origin) if writes else nullcontext():
-            yield shop
-
-
-def _applied(
-    steps: Sequence[Step], local: OpenCatalog, shop: Shop, known: Sequence[str]
-) -> Counter[str]:
-    """Each product is remembered as soon as it is written, so an interrupt loses little."""
-    pusher, outages = Pusher(shop, known), 0
-    outcomes = Counter(created=0, updated=0, unchanged=0, refused=0)
-    local.write(partial(remember, shop.origin, list(_news_of_unchanged(steps, shop.origin))))
-    for step in with_progress(steps, "Pushing"):
-        outcome, failures = step.entry.outcome, [*map(str, step.requests.refusals)]
-        errors = []
-        if outcome in _DONE:
-            pushed = pusher.apply(step)
-            local.write(partial(remember, shop.origin, [pushed.memory] if pushed.memory else []))
-            errors, failures = pushed.failures, list(map(str, pushed.failures))
-            away = any(isinstance(each, Unavailable | Internal | RateLimited) for each in errors)
-            outages = outages + 1 if away else 0
-        for error in (each for each in errors if isinstance(each, Unauthorized)):
-            raise error
-        for failure in failures:
-            say(f"{step.entry.name}: {failure}")
-        outcomes["refused" if failures else _DONE.get(outcome, outcome)] += 1
-        if outages >= _MOST_OUTAGES_IN_A_ROW:
-            raise Unavailable("the shop keeps failing; run the push again later to go on")
-    return outcomes
-
-
-def _news_of_unchanged(steps: Sequence[Step], origin: str) -> Iterator[Memory]:
-    for step in steps:
-        if (pairing := step.pairing) and step.entry.outcome == "unchanged":
-            base = pairing.next_base(Policy.PUSH, {})
-            if base != pairing.valid_base():
-                yield Memory(step.own.id, pairing.found.refs[origin], pairing.names(), base)
+    return None

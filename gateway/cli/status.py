@@ -11,7 +11,7 @@ import msgspec
 from gateway.cli.common import config_option, database_option, option, options, printable, say
 from gateway.cli.database import Place
 from gateway.config import DEFAULT_CATALOG
-from gateway.sync.settling import check_found, settle, status_of
+from gateway.shops.resolving import Resolution, status_of
 from gateway.translation.report import counted
 
 
@@ -29,7 +29,11 @@ def status(as_json: bool, config: Path | None, database: str | None) -> None:
     place, shops = Place(config, database, DEFAULT_CATALOG), []
     for shop in place.config.shops():
         with place.at(shop.catalog).opened() as local:
-            shops.append(local.run(partial(status_of, local.store, local.catalog, shop)))
+            shops.append(
+                local.run(
+                    partial(status_of, local.catalog, shop, place.config.shops_of(shop.catalog))
+                )
+            )
     if as_json:
         click.echo(msgspec.json.format(msgspec.json.encode({"shops": shops})))
         return
@@ -83,11 +87,16 @@ def resolve(
       variant-gateway resolve 3f2a91c4 shop
       variant-gateway resolve conflicts catalog --shop tienda
     """
-    place, count = Place(config, database, DEFAULT_CATALOG), 0
+    place, resolution = Place(config, database, DEFAULT_CATALOG), Resolution(what, how)
     shops = place.config.shops([shop] if shop else ())
     for catalog in dict.fromkeys(each.catalog for each in shops):
-        names = [each.name for each in shops if each.catalog == catalog]
+        chosen = [each for each in shops if each.catalog == catalog]
         with place.at(catalog).opened() as local:
-            count += local.write(partial(settle, names, what, how), "resolve")
-    check_found(what, count)
-    say(f"Settled {counted(count, 'item')}. The next round of sync carries it out.")
+            local.write(
+                partial(resolution.apply, chosen, place.config.shops_of(catalog)), "resolve"
+            )
+    resolution.check_found()
+    unfit = f", and left {resolution.unfit} that {how} does not apply to" * bool(resolution.unfit)
+    say(
+        f"Settled {counted(resolution.settled, 'item')}{unfit}. The next round of sync carries it out."
+    )

@@ -3,18 +3,16 @@
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from threading import Event, Lock, Thread
+from threading import Lock
 from typing import Any
 
 import click
 
-from core.errors import CatalogError, Conflict
+from core.errors import CatalogError
 from core.model import now
-from core.storage.engines import StorageError
 from gateway.blocking import OpenCatalog
 from gateway.cli.common import (
     config_option,
@@ -24,21 +22,22 @@ from gateway.cli.common import (
     printable,
     say,
     timeout_option,
+    with_progress,
 )
 from gateway.cli.database import Place
 from gateway.cli.files import fit_option
+from gateway.cli.output import cost_of, showing_progress
 from gateway.cli.shops import relink_option
 from gateway.cli.status import waiting_lines
 from gateway.config import DEFAULT_CATALOG, ConfigError, ShopConfig
-from gateway.sync.connecting import assumptions_of, origin_of, paced_remote
-from gateway.sync.running import Outcome, Run
-from gateway.sync.settling import described
-from gateway.sync.syncer import Syncer, note_round
-from gateway.sync.watching import Halt, Watcher, halting_sleep
-from gateway.transfer.planning import Side
-from gateway.transfer.shop import Shop
+from gateway.shops.member import Connector, connector_for
+from gateway.shops.report import Report
+from gateway.shops.resolving import described
+from gateway.shops.round import Round, note_round
+from gateway.shops.rules import Policy, Side
+from gateway.shops.watch import Watch
 
-_SECONDS_TO_STOP = 5
+Connect = Callable[[ShopConfig, OpenCatalog, ExitStack], Connector]
 
 
 @click.command()
@@ -68,134 +67,98 @@ def sync(
     if watch and not apply:
         raise click.UsageError("--watch writes to the shops, so it needs --apply")
     place = Place(config, database, DEFAULT_CATALOG)
-    shops, session = place.config.shops(names), _Session(place, Event(), **how)
+    shops, connect = place.config.shops(names), connecting(place, apply, **how)
     if watch:
-        return session.watch(shops)
+        return _watch(watching(place, shops, connect))
     is_clear = True
     for catalog in dict.fromkeys(shop.catalog for shop in shops):
-        for name, outcome in session.once(
-            [s for s in shops if s.catalog == catalog], apply
-        ).items():
-            _print(name, outcome)
-            is_clear &= not (outcome.error or described(outcome.waiting))
+        some = [shop for shop in shops if shop.catalog == catalog]
+        for name, report in _once(place.at(catalog), some, connect, apply).items():
+            _print(name, report, apply)
+            is_clear &= report.is_clear
     if not apply:
         say("Nothing was written; --apply carries out the plan.")
     raise SystemExit(0 if is_clear else 1)
 
 
-@dataclass
-class _Session:
-    place: Place
-    stop: Event
-    prefer: Side | None
-    relink: bool
-    fit: bool
-    timeout: float
+def connecting(
+    place: Place,
+    writes: bool,
+    prefer: Side | None = None,
+    relink: bool = False,
+    fit: bool = False,
+    timeout: float = 30,
+) -> Connect:
+    policy = Policy("sync", prefer=prefer)
+    return lambda shop, local, stack: connector_for(
+        shop, place.config, local, stack, policy, timeout, fit, writes, relink
+    )
 
-    def once(self, shops: Sequence[ShopConfig], apply: bool) -> dict[str, Outcome]:
-        with self.place.at(shops[0].catalog).opened() as local, ExitStack() as stack:
-            outcomes, syncers = {shop.name: Outcome() for shop in shops}, []
-            connectors = [
-                stack.enter_context(self._connector(shop, local, apply)) for shop in shops
-            ]
-            for shop, connect in zip(shops, connectors, strict=True):
-                try:
-                    syncers.append(connect())
-                except (CatalogError, ConfigError) as error:
-                    outcomes[shop.name].error = CatalogError(str(error))
-            run = Run(local, syncers)
-            (run.apply if apply else run.plan)()
-            warnings = {syncer.name: syncer.warnings() for syncer in syncers}
-            outcomes |= {syncer.name: outcome for syncer, outcome in run.outcomes.items()}
-            for name, outcome in outcomes.items():
-                for warning in warnings.get(name, ()):
-                    say(f"{name}: warning: {warning}")
-                if apply:
-                    note_round(local, name, outcome.error, warnings.get(name, ()))
-            return outcomes
 
-    def watch(self, shops: Sequence[ShopConfig]) -> None:
-        failures: list[BaseException] = []
+def watching(place: Place, shops: Sequence[ShopConfig], connect: Connect) -> Watch:
+    return Watch(place.config, shops, lambda catalog: place.at(catalog).opened(), connect, _Log)
 
-        def watch_one(shop: ShopConfig, is_ready: Event) -> None:
+
+def _once(
+    place: Place, shops: Sequence[ShopConfig], connect: Connect, apply: bool
+) -> dict[str, Report]:
+    with place.opened() as local, ExitStack() as stack:
+        reports, members = {shop.name: Report() for shop in shops}, []
+        connectors = [connect(shop, local, stack) for shop in shops]
+        for connector in connectors:
+            connector.claim()
+        for shop, connector in zip(shops, connectors, strict=True):
             try:
-                with (
-                    self.place.at(shop.catalog).opened() as local,
-                    self._connector(shop, local, True) as connect,
-                ):
-                    is_ready.set()
-                    Watcher(shop, local, connect, _Log(shop.name), self.stop).run(
-                        self.place.config.history_days
-                    )
-            except Exception as error:
-                failures.append(error)
-                self.stop.set()
-            finally:
-                is_ready.set()
-
-        for ending in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(ending, lambda *_: self.stop.set())
-        threads = []
-        for shop in shops:
-            if not self.stop.is_set():
-                threads.append(
-                    Thread(target=watch_one, args=(shop, is_ready := Event()), daemon=True)
-                )
-                threads[-1].start()
-                is_ready.wait()
-        if not failures:
-            say(f"Watching {', '.join(shop.name for shop in shops)}.")
-        while not self.stop.is_set():
-            time.sleep(0.1)
-        deadline = time.monotonic() + _SECONDS_TO_STOP
-        for thread in threads:
-            thread.join(max(deadline - time.monotonic(), 0))
-        for failure in failures:
-            raise failure
-
-    @contextmanager
-    def _connector(
-        self, shop: ShopConfig, local: OpenCatalog, apply: bool
-    ) -> Iterator[Callable[[], Syncer]]:
-        """Holds the shop's lock, if there is to be writing."""
-        with ExitStack() as stack:
-            try:
-                lock = stack.enter_context(local.alone_with(origin_of(shop))) if apply else None
-            except Conflict as error:
-                raise Conflict(f"{shop.name}: {error}") from None
-
-            def check() -> None:
-                if self.stop.is_set():
-                    raise Halt
-                if lock and not local.run(lock.hold):
-                    raise StorageError(f"{shop.name}: another process has taken over its sync")
-
-            def connect() -> Syncer:
-                remote = paced_remote(shop, self.timeout, partial(halting_sleep, self.stop))
-                with ExitStack() as opened:
-                    opened.enter_context(closing(remote))
-                    theirs = Shop(remote, local.catalog.settings, assumptions_of(shop, self.fit))
-                    stack.push(opened.pop_all())
-                return Syncer(shop.name, theirs, local, self.prefer, self.relink, check)
-
-            yield connect
+                members.append(connector.member())
+            except (CatalogError, ConfigError) as error:
+                reports[shop.name].error = CatalogError(str(error))
+        round_ = Round(local, members, progress=partial(with_progress, label="Reading products"))
+        with showing_progress([*round_.reports.values()], "Sending"):
+            round_.sync() if apply else round_.preview()
+        reports |= {member.name: report for member, report in round_.reports.items()}
+        for name, report in reports.items():
+            for warning in report.warnings:
+                say(f"{name}: warning: {warning}")
+            if apply:
+                note_round(local, name, report)
+        return reports
 
 
-def _lines(name: str, outcome: Outcome) -> Iterator[str]:
+def _watch(watch: Watch) -> None:
+    for ending in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(ending, lambda *_: watch.stop.set())
+    watch.start()
+    if not watch.failures:
+        say(f"Watching {', '.join(shop.name for shop in watch.shops)}.")
+    while not watch.stop.is_set():
+        time.sleep(0.1)
+    watch.end()
+    for failure in watch.failures:
+        raise failure
+
+
+def _lines(name: str, report: Report) -> Iterator[str]:
     for title, entries in (
-        (f"{name} -> catalog", outcome.taken),
-        (f"catalog -> {name}", outcome.sent),
+        (f"{name} -> catalog", report.taken),
+        (f"catalog -> {name}", report.sent),
     ):
         if entries:
             yield f"{title}:"
             yield from (f"  {line}" for entry in entries for line in entry.lines())
 
 
-def _print(name: str, outcome: Outcome) -> None:
-    waiting = described(outcome.waiting)
-    counts = f"{len(outcome.taken)} taken, {len(outcome.sent)} sent, {len(waiting)} waiting"
-    summary = f"{name}: failed: {outcome.error}" if outcome.error else f"{name}: {counts}"
-    for line in (*_lines(name, outcome), summary, *waiting_lines(waiting)):
+def _print(name: str, report: Report, is_done: bool) -> None:
+    waiting = described(report.waiting)
+    counts = f"{len(report.taken)} taken, {len(report.sent)} sent, {len(waiting)} waiting" + (
+        "" if is_done else cost_of(report)
+    )
+    summary = f"{name}: failed: {report.error}" if report.error else f"{name}: {counts}"
+    for line in (
+        *_lines(name, report),
+        summary,
+        *(f"  left      {each}" for each in report.left),
+        *waiting_lines(waiting),
+    ):
         click.echo(printable(line))
 
 
@@ -207,11 +170,11 @@ class _Log:
     def __init__(self, name: str) -> None:
         self._name, self._said = name, set[str]()
 
-    def __call__(self, outcome: Outcome) -> None:
-        lasting = [f"{self._name}: failed: {outcome.error}"] if outcome.error else []
-        lasting += [f"{self._name}:{line}" for line in waiting_lines(described(outcome.waiting))]
+    def __call__(self, report: Report) -> None:
+        lasting = [f"{self._name}: failed: {report.error}"] if report.error else []
+        lasting += [f"{self._name}:{line}" for line in waiting_lines(described(report.waiting))]
         lines = [
-            *_lines(self._name, outcome),
+            *_lines(self._name, report),
             *(each for each in lasting if each not in self._said),
         ]
         self._said = set(lasting)

@@ -15,11 +15,18 @@ from dialects.kit.files.document import Shape
 from dialects.kit.payloads import jsontext
 from dialects.kit.registry import format_named
 from gateway.app import app_for
+from gateway.blocking import OpenCatalog
 from gateway.config import Config
 from gateway.exporting import exported
 from gateway.imports.file import commit, planning_of
+from gateway.origins import origin
+from gateway.shops.links import Known, Links
+from gateway.shops.member import Member
+from gateway.shops.report import Report
+from gateway.shops.round import Pass, Round
+from gateway.shops.rules import Policy
+from gateway.shops.shop import Shop
 from gateway.state import State
-from gateway.transfer.shop import Shop
 from gateway.translation.inputs import Input
 from gateway.translation.translator import Assumptions
 
@@ -87,6 +94,22 @@ class Harness:
         transport = httpx.MockTransport(answer)
         remote = Remote(mount.dialect, url, mount.config.keys[0], transport=transport)
         return Shop(remote, Settings(), assumed or Assumptions())
+
+    def push(self, shop: Shop) -> Report:
+        """This gateway's catalog to a shop, which must run on another event loop."""
+        local = OpenCatalog(self._runner, self.state.store, self.catalog.name, None)
+        member = Member(
+            "push",
+            shop,
+            Links(Known(origin(shop.dialect.name, shop.url), shop.url)),
+            Policy("push"),
+        )
+        this = Pass(round_ := Round(local, [member]), None)
+        for step in (this.read, this.plan_shops, this.commit, this.send):
+            step()
+        report = round_.reports[member]
+        report.waiting = [*this.waiting(member).values()]
+        return report
 
     def write(self, operation: Operation[Any]) -> Any:
         async def written() -> Any:

@@ -19,9 +19,8 @@ from dialects.kit.payloads.bodies import differences
 from dialects.kit.registry import dialect_named, format_named
 from gateway.laws.harness import Harness, as_core
 from gateway.laws.strategies import VARIANT_FACTS, filled_products, products
-from gateway.transfer.linking import Linker
-from gateway.transfer.pushing import Pusher
-from gateway.transfer.steps import push_steps
+from gateway.shops.rules import Rules
+from gateway.shops.view import Viewer
 from gateway.translation import translate
 from gateway.translation.translator import Assumptions
 
@@ -54,6 +53,13 @@ class DialectLaws:
     @pytest.fixture
     def gateway(self, tmp_path: Any) -> Iterator[Harness]:
         harness = Harness(tmp_path, mount=[{"prefix": "/under-test", "dialect": self.dialect}])
+        yield harness
+        harness.close()
+
+    @pytest.fixture
+    def home(self, tmp_path: Any) -> Iterator[Harness]:
+        """A second catalog, for which `gateway` is a shop."""
+        harness = Harness(tmp_path, database=f"sqlite:///{tmp_path / 'home.db'}")
         yield harness
         harness.close()
 
@@ -171,7 +177,7 @@ class DialectLaws:
 
         law()
 
-    def test_no_harm(self, gateway: Harness) -> None:
+    def test_no_harm(self, gateway: Harness, home: Harness) -> None:
         """Push a catalog that knows one fact to a shop that has them all: only that one differs."""
         dialect = dialect_named(self.dialect)
         shop = gateway.shop(self.dialect, _IN_EUROS)
@@ -192,14 +198,14 @@ class DialectLaws:
                 options=(Option(),),
                 variants=(Variant(901, ({"en": target.values[0]["en"]},), 0, **_ONE_FACT[fact]),),
             )
-            found = list(shop.products())
-            [step] = push_steps(shop, Linker(shop.carrier).links([own], found, {}))
-            assert step.entry.outcome in ("update", "unchanged"), step.entry
-            assert not Pusher(shop, []).apply(step).failures
+            home.reset()
+            home.save(own)
+            report = home.push(shop)
+            assert (report.error, report.waiting) == (None, [])
 
             wanted = theirs.with_variants([with_facts(target, own.variants[0], [fact])])
-            carried = shop.carrier.carry(own)
-            arrives = fact in carried.known(carried.seen.variants[0])
+            view = Viewer(shop, "", Rules()).view(own)
+            arrives = fact in view.known(view.shown.variants[0])
             assert shown(gateway.products()[0]) == shown(wanted if arrives else theirs)
 
     def test_records_beside_products(self, gateway: Harness) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import httpx
 
-from dialects.kit.calling.remote import tls_context
+from dialects.kit.calling.connection import tls_context
 from dialects.kit.serving.webhooks import Delivery
 from gateway.webhooks.addresses import Network, is_allowed
 

@@ -1,7 +1,4 @@
-"""Whatever a released version showed of a catalog, this one still shows after the upgrade.
-
-The released code is taken from the repository's history, and run in a process of its own.
-"""
+"""Whatever a released version showed of a catalog, this one still shows after the upgrade."""
 
 import csv
 import io
@@ -9,23 +6,17 @@ import json
 import os
 import random
 import re
-import subprocess
-import sys
-import tarfile
-import tomllib
-from pathlib import Path
 
 import pytest
 
 from dialects.kit.registry import dialect_named
 from gateway.laws.harness import KEY
+from tests.releases import RELEASES, command, unpacked
 from tests.support import DIALECTS, client
 from variant_gateway.process import GatewayProcess
 
 pytestmark = pytest.mark.slow
 
-ROOT = Path(__file__).parents[2]
-RELEASES = ("e161c16", "9d6f0e4")
 CORRECTED = {
     1: "spiffy.*requires_shipping|Variant Requires Shipping",  # Only Tiendanube knew of it.
     2: r"categories\[\d\].\w+_at",  # These were the time of the import.
@@ -49,23 +40,7 @@ PIECES = (
 
 @pytest.fixture(params=RELEASES)
 def release(request, tmp_path):
-    """A folder with that release's packages and entry points."""
-    packed = subprocess.run(["git", "archive", request.param], cwd=ROOT, capture_output=True)
-    if packed.returncode:
-        pytest.skip("this copy of the project has no history")
-    folder = tmp_path / "release"
-    with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
-        archive.extractall(folder, filter="data")
-    points = tomllib.loads((folder / "pyproject.toml").read_text())["project"]["entry-points"]
-    (metadata := folder / "variant_gateway-0.1.0.dist-info").mkdir()
-    (metadata / "METADATA").write_text("Name: variant-gateway\nVersion: 0.1.0\n")
-    (metadata / "entry_points.txt").write_text(
-        "".join(
-            f"[{group}]\n" + "".join(f"{name} = {target}\n" for name, target in held.items())
-            for group, held in points.items()
-        )
-    )
-    return folder
+    return unpacked(request.param, tmp_path)
 
 
 class Awkward(random.Random):
@@ -136,13 +111,6 @@ class Awkward(random.Random):
             [["Identificador de URL", "Nombre", "Categorías", "Precio"], *rows]
         )
         return written.getvalue()
-
-
-def command(folder, *arguments, given=""):
-    line = [sys.executable, "-P", "-m", "variant_gateway", *arguments]
-    done = subprocess.run(line, cwd=folder, input=given, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 def shown(folder):

@@ -10,9 +10,16 @@ from msgspec.structs import replace
 from core.categories import Category
 from core.errors import Forbidden, Invalid, NotFound, Unavailable
 from core.groups import gallery
-from core.model import Product, Settings, Text, Variant
+from core.model import Image, Product, Settings, Text, Variant
 from dialects.kit.calling.remote import Remote
-from dialects.kit.calling.writes import StockWrite, StockWriting, Write, label_of, summary_of
+from dialects.kit.calling.writes import (
+    StockState,
+    StockWrite,
+    StockWriting,
+    Write,
+    label_of,
+    summary_of,
+)
 from dialects.kit.files.losses import Loss
 from dialects.kit.files.scope import Scope
 from dialects.kit.http.messages import ASSUMED_CURRENCY
@@ -42,12 +49,18 @@ class Client(Manners):
     "compare-and-set" fails if the count has moved, "relative" adds to whatever it is, and
     "idempotent" adds too, and may be repeated under its idempotency key.
     """
+    updates_together: ClassVar[bool] = False
+    """Whether a product's variants are updated in one step, so that two can swap their values."""
+    restructures_at_once: ClassVar[bool] = False
+    """Whether one request changes a product's options together with every variant's values."""
     caveat: ClassVar[str | None] = None
     currency_is_assumed = False
     """Whether the shop is a gateway that tells a currency only because it has to."""
 
     def __init__(self, remote: Remote) -> None:
         self.remote, self.dialect = remote, remote.dialect
+        self.stock_sources: set[str] = set()
+        """Each `StockState.source` that a count was taken from before."""
 
     @classmethod
     def path(
@@ -101,6 +114,10 @@ class Client(Manners):
     def fetch_page(self, path: str) -> httpx.Response | None:
         return self.remote.send("GET", path)
 
+    def fetch_product(self, path: str) -> Any:
+        """One product with its variants. Raises NotFound for one that is deleted."""
+        return self.remote.call("GET", path)
+
     def next_page(self, response: httpx.Response, body: Any, number: int) -> str | None:
         """The path or URL of what follows page `number`. The default takes one page as all."""
         return None
@@ -127,6 +144,10 @@ class Client(Manners):
         While the whole shop `is_listed`, those records may be read once for all products.
         """
         return product, []
+
+    def stock_state(self, product: Product, variant: Variant) -> StockState | None:
+        """Of a variant that was just read, if there is more to say than its count."""
+        return None
 
     def kept_beside(self, sent: Product, shown: Product) -> Product:
         """`shown` is what the payloads hold of `sent`. This adds what `completed` would."""
@@ -204,6 +225,26 @@ class Client(Manners):
         """Takes a variant's stock, as it was read, to `target` or towards it."""
         want = product.with_variants([replace(variant, stock=target)])
         return StockWrite(next(self.updates(product, want, scope)), target)
+
+    def stock_writes(
+        self, product: Product, variant: Variant, target: int, scope: Scope
+    ) -> Iterator[StockWrite]:
+        """Override this, and not `stock_write`, where it can take several requests."""
+        yield self.stock_write(product, variant, target, scope)
+
+    def stock_arrived(self, product: Product, variant: Variant, body: Any, by: int) -> bool | None:
+        """Whether the stock write with this body has run, if what was just read can tell."""
+        return None
+
+    def accept(self, write: Write, reply: Any) -> None:
+        """Is shown each successful reply. Raises if that says that the write was ignored."""
+
+    def image_in(self, reply: Any) -> Image | None:
+        """The shop's copy, in the reply to an image that was added."""
+        record = reply.get("image", reply) if isinstance(reply, dict) else None
+        if isinstance(record, dict) and isinstance(record.get("id"), int) and record.get("src"):
+            return Image(record["id"], str(record["src"]))
+        return None
 
     def stock_in(self, reply: Any, scope: Scope) -> int | None:
         """The variant's stock, if the reply to a `stock_write` tells it."""

@@ -16,6 +16,12 @@ class Pace:
     def delay(self) -> float:
         return self._free_at - time.monotonic()
 
+    def seconds_for(self, requests: int) -> float:
+        """About how long the rate limit makes so many take."""
+        if not (allowance := self._allowance):
+            return 0
+        return max(requests - allowance.requests, 0) * allowance.seconds / allowance.requests
+
     def note(self, rest: float | None) -> None:
         self._sent.append(moment := time.monotonic())
         if rest is not None:

@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Callable
-from functools import cache
-from ssl import SSLContext
+from dataclasses import dataclass
 from typing import Any
 from uuid import uuid4
 
 import httpx
 
 from core.errors import CatalogError, Forbidden, Invalid, Unauthorized, Unavailable
+from dialects.kit.calling.connection import Deadline, client_for
 from dialects.kit.calling.pacing import Pace
 from dialects.kit.http.statuses import error_for
 from dialects.kit.payloads import jsontext
@@ -21,8 +21,7 @@ LONGEST_WAIT = 330.0
 _MOST_REDIRECTS = 3
 
 
-tls_context: Callable[[], SSLContext] = cache(httpx.create_ssl_context)
-"""Shared, since loading the certificates takes tens of milliseconds."""
+_NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError, httpx.PoolTimeout)
 
 
 class Uncertain(Unavailable):
@@ -33,6 +32,13 @@ class Unpaid(Unauthorized):
     """Like a wrong key, this fails every request, so there is no use in going on."""
 
     summary = "The store is unpaid (HTTP 402), and its API stays closed until that is settled"
+
+
+@dataclass
+class _Attempts:
+    failures: int = 0
+    waits: int = 0
+    may_have_run: bool = False
 
 
 class Remote:
@@ -60,12 +66,9 @@ class Remote:
         if not (key.isascii() and key.isprintable() and key == key.strip() and key):
             raise Invalid(detail="the key must be printable ASCII, without spaces around it")
         self.key_headers = dialect.client.credentials(dialect, key)
-        self.http = httpx.Client(
-            headers={"Accept": "application/json"},
-            timeout=timeout,
-            verify=tls_context(),
-            transport=transport,
-        )
+        self.http, self._deadline = client_for(self.base, timeout, transport), Deadline(timeout)
+        self.requests = 0
+        """How many have been sent."""
         self.introduce(contact or "self-hosted")
 
     def introduce(self, contact: str) -> None:
@@ -111,30 +114,47 @@ class Remote:
         if method != "GET" and self.dialect.idempotency:
             headers[self.dialect.idempotency.header], safe = idempotency_key or str(uuid4()), True
         content = None if body is None else self.dialect.encode(body)
-        failures = waits = 0
-        may_have_run = False
+        attempts = _Attempts()
+        try:
+            return self._insist(method, path, headers, content, safe, attempts)
+        except CatalogError as error:
+            # Once a reply is lost, no answer to a repeat proves that the first did not run.
+            if attempts.may_have_run and (method != "GET" or once):
+                raise Uncertain(str(error)) from None
+            raise
+
+    def _insist(
+        self,
+        method: str,
+        path: str,
+        headers: dict[str, str],
+        content: bytes | None,
+        may_repeat: bool,
+        attempts: _Attempts,
+    ) -> httpx.Response:
         while True:
             pause: float | None = None
             try:
                 response = self._exchange(method, self.url(path), headers, content)
             except httpx.HTTPError as cause:
                 error: CatalogError = Unavailable(f"{type(cause).__name__}: {cause}".rstrip(": "))
-                harmless = isinstance(cause, httpx.ConnectError | httpx.ConnectTimeout)
+                harmless = isinstance(cause, _NEVER_SENT)
             else:
                 if response.is_success:
                     return response
                 error, pause = self._error(response), self.dialect.client.pause(response)
                 harmless = self.dialect.client.asks_to_wait(response)
-                if harmless and (waits := waits + 1) <= MOST_RATE_WAITS:
-                    self._wait(1.0 if pause is None else pause, error)
+                if harmless and attempts.waits < MOST_RATE_WAITS:
+                    attempts.waits += 1
+                    self._wait(1.0 if pause is None or pause < 0 else pause, error)
                     continue
                 if response.status_code < 500:
                     raise error
-            failures, may_have_run = failures + 1, may_have_run or not harmless
-            if (may_have_run and not safe) or failures >= ATTEMPTS:
-                is_write = method != "GET" or once
-                raise Uncertain(str(error)) if may_have_run and is_write else error
-            self._wait(backoff(failures) if pause is None else pause, error)
+            attempts.failures += 1
+            attempts.may_have_run |= not harmless
+            if (attempts.may_have_run and not may_repeat) or attempts.failures >= ATTEMPTS:
+                raise error
+            self._wait(backoff(attempts.failures) if pause is None or pause < 0 else pause, error)
 
     def json(self, response: httpx.Response) -> Any:
         try:
@@ -160,7 +180,11 @@ class Remote:
         for _ in range(_MOST_REDIRECTS + 1):
             if self.pace and (seconds := self.pace.delay()) > 0:
                 self.sleep(min(seconds, LONGEST_WAIT))
-            response = self.http.request(method, url, headers=headers, content=content)
+            self.requests += 1
+            request = self.http.build_request(method, url, headers=headers, content=content)
+            response = self._deadline.send(
+                self.http, self.dialect.client.signed(request, self._key)
+            )
             if self.pace:
                 self.pace.note(self.dialect.client.rest(response))
             keeps_method = method == "GET" or response.status_code in (307, 308)

@@ -10,12 +10,28 @@ from dialects.kit.payloads.fields import Wire
 
 
 @dataclass(frozen=True)
+class Batch:
+    """A route that carries up to `most` writes at once. Equal ones are the same route.
+
+    `body` joins the writes' entries. `replies` takes the reply and those entries, and gives for
+    each what the shop said of it: its record, None, or the error with which it was refused.
+    """
+
+    method: str
+    path: str
+    most: int
+    replies: Callable[[Any, Sequence[Any]], Sequence[Any]]
+    body: Callable[[Sequence[Any]], object] = list
+
+
+@dataclass(frozen=True)
 class Write:
     """One request of a push. If its reply is lost it is not sent again, unless it is `safe`.
 
-    `once` marks one that adds records, and `adds` has the stand-in id of the one that it adds.
+    `once` marks one that adds records, and `adds` has the placeholder id of the one that it adds.
     One that is `guarded` is a compare-and-set. `then` makes a further write from the reply, where
-    that cannot be worked out before. `warning` is for the plan.
+    that cannot be worked out before. `warning` is for the plan. Writes with the same `batch` may
+    go together, each as its `entry`.
     """
 
     method: str
@@ -28,6 +44,8 @@ class Write:
     adds: int | None = None
     then: "Callable[[Any], Write | None] | None" = None
     warning: str | None = None
+    batch: Batch | None = None
+    entry: Any = None
 
 
 StockWriting = Literal["compare-and-set", "relative", "idempotent", "replace"]
@@ -38,6 +56,19 @@ class StockWrite(NamedTuple):
 
     write: Write
     level: int
+
+
+class StockState(NamedTuple):
+    """What a shop says of a count, besides the number.
+
+    `source` names the record that holds it, where that can change. `hold` says why it must not be
+    written now, and `level` is then the count, if that can still be told. `remark` is a warning.
+    """
+
+    source: str | None = None
+    hold: str | None = None
+    level: int | None = None
+    remark: str | None = None
 
 
 def label_of(variant: Variant) -> str:

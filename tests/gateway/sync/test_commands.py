@@ -69,7 +69,7 @@ def test_a_conflict_waits_while_the_rest_goes_on(shop, cli, gateway, side, sku):
         f"sku is OURS in the catalog, and THEIRS in the shop  [variant-gateway resolve {item['id']}"
     )
     assert line in cli("status").stdout
-    assert "say catalog or shop" in cli("resolve", item["id"], "zero", expect=1).output
+    assert "say catalog, shop or keep" in cli("resolve", item["id"], "zero", expect=1).output
     cli("resolve", item["id"], side)
     cli("sync", "--apply")
     assert (gateway.variants()[0].sku, shop.get(RED).json()["sku"]) == (sku, sku)

@@ -7,8 +7,8 @@ import pytest
 from msgspec.structs import replace
 
 from core.model import Image, Price
-from gateway.sync.running import Run
-from gateway.sync.syncer import Syncer
+from gateway.shops.reading import Wanted
+from gateway.shops.round import Round
 from tests.gateway.sync.world import World
 from tests.support import DIALECTS, edit, product, variant
 
@@ -25,9 +25,10 @@ def linked(request, tmp_path):
 def test_a_round_for_one_product_reads_only_that_one(linked):
     world, shop = linked
     changed = edit(world.home, 0, prices=(Price("BRL", Decimal(12)),))
-    syncer = Syncer(shop.name, shop.connected(), world.local)
-    Run(world.local, [syncer]).apply({changed.id})
-    assert (syncer.reading.only, syncer.waiting()) == ({changed.id}, {})
+    round_ = Round(world.local, [member := shop.member()])
+    member.shop.listing = None
+    round_.sync(Wanted({changed.id}))
+    assert round_.reports[member].is_clear
     assert shop.variants()[0].price.amount == 12
 
 

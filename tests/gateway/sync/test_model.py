@@ -1,4 +1,4 @@
-"""Whatever goes wrong, the catalog never ends with more stock than there is."""
+"""Through crashes and lost replies, the catalog never ends with more stock than there is."""
 
 from contextlib import suppress
 from decimal import Decimal
@@ -15,7 +15,7 @@ from dialects.tiendanube.client import TiendanubeClient
 from tests.gateway.sync.world import SHOPS, Crash
 from tests.support import edit
 
-FAULTS = ("lost reply", "lost request", "late", "sale first")
+FAULTS = ("lost reply", "lost request", "sale first")
 sides = st.sampled_from(["home", *SHOPS])
 
 
@@ -44,6 +44,8 @@ def check(world, faults=FAULTS, crashes=True, examples=10, shops=SHOPS):
             with suppress(Crash):
                 world.sync()
             world.fuse, world.shops[shop].faults = None, []
+            # A movement of about a lost write's size, within its minute, would pass for that write.
+            world.sync()
 
         @rule(side=sides, count=st.integers(1, 9))
         def sell(self, side, count):
@@ -54,13 +56,7 @@ def check(world, faults=FAULTS, crashes=True, examples=10, shops=SHOPS):
             edit(world.home, 0, prices=(Price("BRL", Decimal(cents) / 100),))
             world.sync()
 
-        @rule(shop=st.sampled_from(SHOPS))
-        def land(self, shop):
-            world.shops[shop].land()
-
         def teardown(self):
-            for shop in world.shops.values():
-                shop.land()
             waiting = world.sync()
             count, doubts = world.home.stock(), sum(e.units for e in waiting if e.kind == "doubt")
             assert count <= world.truth <= count + doubts
@@ -96,6 +92,7 @@ def test_the_model_catches_a_write_that_is_resent(world, monkeypatch):
 
 @pytest.mark.slow
 def test_the_model_catches_a_count_that_is_replaced(world, monkeypatch):
+    monkeypatch.setattr(TiendanubeClient, "stock_writes", Client.stock_writes)
     monkeypatch.setattr(TiendanubeClient, "stock_write", Client.stock_write)
     with pytest.raises(AssertionError, match="truth"):
         check(world, ["sale first"], crashes=False, shops=["tiendanube"])

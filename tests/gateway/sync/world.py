@@ -9,9 +9,12 @@ from core.catalog import Store
 from dialects.kit.calling.remote import Remote
 from gateway.blocking import OpenCatalog
 from gateway.laws.harness import KEY, Harness
-from gateway.sync.running import Run
-from gateway.sync.syncer import Syncer
-from gateway.transfer.shop import Shop
+from gateway.origins import origin
+from gateway.shops.links import Known, Links
+from gateway.shops.member import Member
+from gateway.shops.round import Round
+from gateway.shops.rules import Policy
+from gateway.shops.shop import Shop
 from gateway.translation.translator import Assumptions
 from tests.support import edit, product, variant
 
@@ -31,12 +34,12 @@ class Side(Harness):
 
 
 class FlakyShop(Side):
-    """`faults` are for its next writes: "lost reply", "lost request", "late" or "sale first"."""
+    """`faults` are for its next writes: "lost reply", "lost request" or "sale first"."""
 
     def __init__(self, folder, name, world):
         folder.mkdir()
         super().__init__(folder, follow="live", mount=[{"prefix": "/shop", "dialect": name}])
-        self.name, self.world, self.faults, self.late, self.writes = name, world, [], [], 0
+        self.name, self.world, self.faults, self.writes = name, world, [], 0
 
     def answer(self, request):
         self.world.step()
@@ -45,9 +48,7 @@ class FlakyShop(Side):
         fault = self.faults.pop(0) if is_write and self.faults else None
         if fault == "sale first":
             self.world.sell(self, 1)
-        if fault == "late":
-            self.late.append(request)
-        elif fault != "lost request":
+        if fault != "lost request":
             reply = self.run(self.http.send(request))
             self.world.step()
             if fault != "lost reply":
@@ -59,10 +60,6 @@ class FlakyShop(Side):
     def shown(self, request, body):
         return body
 
-    def land(self):
-        while self.late:
-            self.run(self.http.send(self.late.pop(0)))
-
     def connected(self):
         dialect = self.state.mounts[0].dialect
         remote = Remote(
@@ -72,6 +69,11 @@ class FlakyShop(Side):
         remote.http = httpx.Client(transport=httpx.MockTransport(self.answer))
         remote.sleep = lambda seconds: None
         return Shop(remote, self.catalog.settings, Assumptions())
+
+    def member(self, **options):
+        shop = self.connected()
+        known = Known(origin(self.name, shop.url), shop.url, self.name, self.name)
+        return Member(self.name, shop, Links(known), Policy("sync", shares_counts=True, **options))
 
 
 class FlakyPretix(FlakyShop):
@@ -121,7 +123,7 @@ class World:
         for side in (self.home, *self.shops.values()):
             side.reset()
         for shop in self.shops.values():
-            shop.faults, shop.late, shop.sold = [], [], 0
+            shop.faults, shop.sold = [], 0
         self.home.save(product(variant("Red", stock=stock, sku="RED")))
         self.truth, self.fuse = stock, None
         self.sync()
@@ -146,10 +148,10 @@ class World:
     def sync(self, *names, **options):
         """Each run starts afresh, as a new process would."""
         shops = (self.shops[name] for name in names or self.shops)
-        run = Run(self.local, [Syncer(s.name, s.connected(), self.local, **options) for s in shops])
-        run.apply()
-        assert [each.error for each in run.outcomes.values() if each.error] == []
-        return [item for each in run.outcomes.values() for item in each.waiting]
+        round_ = Round(self.local, [shop.member(**options) for shop in shops])
+        round_.sync()
+        assert [each.error for each in round_.reports.values() if each.error] == []
+        return [item for each in round_.reports.values() for item in each.waiting]
 
     def stocks(self):
         return [side.stock() for side in (self.home, *self.shops.values())]

@@ -145,7 +145,7 @@ def test_a_push_cut_off_before_it_could_remember_makes_no_duplicates(
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("gateway.transfer.pushing._Run.finish", interrupt)
+        patch.setattr("gateway.shops.receipts.Receipt.close", interrupt)
         run("push", name, "--apply", expect=1)
     assert "2 created" in run("push", name, "--apply")
     assert offers(server) == ["6.00", "7.00", "8.00"]

@@ -1,0 +1,1 @@
+"""Every decision about a shop's products. Nothing here does I/O."""

@@ -1,1 +1,0 @@
-"""Moving whole catalogs: to and from files, and to and from a platform's API."""
