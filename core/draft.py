@@ -188,7 +188,7 @@ class Draft:
         )
 
     async def write(self, catalog: Transaction) -> None:
-        """The catalog must be as the snapshot has it. Each source's changes are logged as its own."""
+        """The catalog must be as in the snapshot. Each source's changes are logged as its own."""
         catalog.skip_ids(self.last_id)
         last = {(each.product.id, each.source): each for each in self._versions}
         moment, waiting, stored = now(), 0, dict(self.snapshot.products)

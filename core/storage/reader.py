@@ -107,7 +107,10 @@ class Reader:
         return shelf.decoded(found[0][0]) if found else None
 
     async def from_shelf_by_keys(self, shelf: Shelf[T], keys: Sequence[str]) -> dict[str, T]:
-        sql = f"SELECT id, document FROM vg_records WHERE catalog = ? AND shelf = ? AND id {self._engine.among}"
+        sql = (
+            "SELECT id, document FROM vg_records "
+            f"WHERE catalog = ? AND shelf = ? AND id {self._engine.among}"
+        )
         found = await self._fetch(
             sql, (self._catalog, rows.term(shelf.name), self._engine.pack(keys))
         )

@@ -143,7 +143,8 @@ def push(
             unchanged = sum(entry.outcome == "unchanged" for entry in outbound.entries.values())
             failed = len(refused) + len(outcome.failures)
             say(
-                f"{done['create']} created, {done['update']} updated, {unchanged} unchanged, {failed} refused."
+                f"{done['create']} created, {done['update']} updated, "
+                f"{unchanged} unchanged, {failed} refused."
             )
         else:
             say(f"Nothing was written; --apply carries out the plan{cost_of(outcome)}.")

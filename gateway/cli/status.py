@@ -98,5 +98,6 @@ def resolve(
     resolution.check_found()
     unfit = f", and left {resolution.unfit} that {how} does not apply to" * bool(resolution.unfit)
     say(
-        f"Settled {counted(resolution.settled, 'item')}{unfit}. The next round of sync carries it out."
+        f"Settled {counted(resolution.settled, 'item')}{unfit}. "
+        "The next round of sync carries it out."
     )

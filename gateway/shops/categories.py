@@ -14,7 +14,7 @@ from gateway.shops.placeholders import filled, is_placeholder, placeholder
 
 
 class ShopCategories:
-    """They are read only once a product has one. `created` has the shop's id for each placeholder."""
+    """Read only once a product has one. `created` has the shop's id for each placeholder."""
 
     def __init__(self, client: Client, scope: Scope) -> None:
         self._client, self._scope = client, scope

@@ -109,7 +109,7 @@ class Base(Struct, frozen=True, omit_defaults=True):
         return replace(base, sold_elsewhere=with_entry(self.sold_elsewhere, key, sold_elsewhere))
 
     def with_marks(self, found: Product, held: Collection[str] = ()) -> "Base":
-        """With what the shop's product can be recognised by. `held` variants keep their old SKUs."""
+        """Notes what the product is recognised by. `held` variants keep their old SKUs."""
         skus = {
             key: v.sku
             for v in found.variants

@@ -1,4 +1,4 @@
-"""One shop as it takes part in rounds: connected, identified, and locked against other processes."""
+"""One shop as it takes part in rounds: connected, identified and locked."""
 
 from collections.abc import Callable, Collection
 from contextlib import ExitStack, closing

@@ -121,7 +121,8 @@ class Reading:
         """The first of the shop's warnings about single counts."""
         language = self.member.viewer.language
         told = [
-            f"{waiting.name_of(found.product, found.variants[key], language, is_ours=False)}: {state.remark}"
+            waiting.name_of(found.product, found.variants[key], language, is_ours=False)
+            + f": {state.remark}"
             for found in self.found.values()
             for key, state in found.stock.items()
             if state.remark and self.policy.rules.shares("stock")
@@ -153,7 +154,7 @@ class Reading:
         return known[1]
 
     def is_quiet(self, match: Match) -> bool:
-        """Planning costs several times as much as reading, so what needed nothing is passed over."""
+        """Planning costs several times as much as reading, so what needed nothing is skipped."""
         quiet, found = self.member.quiet, match.found
         if (
             not (found and quiet and self.policy.command == "sync" and found.id in quiet)

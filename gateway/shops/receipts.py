@@ -1,4 +1,4 @@
-"""What has come of one product's writes, as far as the shop's replies and a further look can tell."""
+"""What came of one product's writes, as far as the shop's replies and a further look tell."""
 
 from collections.abc import Iterator
 from dataclasses import replace as replace_match
@@ -194,7 +194,7 @@ class Receipt:
         return Pair(self._member.viewer, self._member.policy, after)
 
     def _expected(self) -> Product:
-        """The shop's product if it has stored what it was sent, with whatever its replies differ in."""
+        """The shop's product if it stored what it was sent, corrected by its replies."""
         assert self._latest
         keys = {v.id: v.refs.get(REMOTE) or self._keys.get(v.id) for v in self._want.variants}
         shown = readdressed(self._member.viewer.reflected(self._want), self._addresses)

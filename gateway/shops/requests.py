@@ -323,7 +323,8 @@ class Requester:
         parts = {id(held): held for v in own.variants if (held := self._holders.get(v.sku or ""))}
         if len(parts) > 1 and all(each.sole_variant for each in parts.values()):
             return [
-                "the shop sells its variants as separate products; connect it by name to share their counts"
+                "the shop sells its variants as separate products; "
+                "connect it by name to share their counts"
             ]
         return []
 

@@ -69,7 +69,7 @@ async def status_of(
 
 @dataclass
 class Resolution:
-    """`what` is an item's id, or a kind for all of that kind. `field` narrows conflicts to a group."""
+    """`what` is an item's id, or a whole kind. `field` narrows conflicts to one group."""
 
     what: str
     how: str
@@ -99,7 +99,8 @@ class Resolution:
         if items and not fit:
             *most, last = items[0][1].choices
             raise Invalid(
-                detail=f"for a {items[0][1].kind}, say {' or '.join(filter(None, (', '.join(most), last)))}"
+                detail=f"for a {items[0][1].kind}, say "
+                + " or ".join(filter(None, (", ".join(most), last)))
             )
         for links, item in fit:
             await _Settler(links, [*everyone.values()], catalog).settle(item, self.how)
@@ -234,7 +235,7 @@ def _instead(new: Base, old: Base) -> Base:
 
 
 def _chosen(base: Base, item: Waiting, how: str) -> Base:
-    """The base has the values that the person saw, so a later change of the losing side is noticed."""
+    """The base gets the values that the person saw, so that a later change is noticed."""
     values = item.values or {item.fact: Agreed(item.ours, item.theirs)}
     base = base if item.fact == "options" else base.with_agreed(item.key, values)
     choices = base.choices.get(item.key, {}) | dict.fromkeys(values, how)

@@ -133,7 +133,10 @@ class Round:
     def _stop_twins(self, member: Member, twins: Twins) -> None:
         sides = [member.links.known, *twins.sides]
         names = " and ".join(sorted(str(side.name) if side else "the catalog" for side in sides))
-        text = f"{names} are one shop, as writes to one come back from the other; remove one, and check the count of its variant {twins.key}"
+        text = (
+            f"{names} are one shop, as writes to one come back from the other; "
+            f"remove one, and check the count of its variant {twins.key}"
+        )
         for known in filter(None, sides):
             stop = waiting.signed(Waiting("stop", "the whole shop", text, fact=waiting.ECHO), known)
             self.local.write(partial(waiting.store, known, {}, {stop.id: stop}), member.name)

@@ -143,7 +143,7 @@ class _Inbound:
         return alike
 
     def _release_ids(self, match: Match, found: Found) -> None:
-        """A shop may give the id of a deleted variant out again. Its former holder then loses it."""
+        """A shop may give a deleted variant's id out again. Its former holder then loses it."""
         for key in found.variants:
             holder = self._catalog.product_by_ref("variant", self._origin, key)
             if holder and not (match.own and holder.id == match.own.id):
@@ -174,7 +174,7 @@ class _Inbound:
                 taken.booked[step.variant.id] = (step.variant.stock or 0) + step.action.by
 
     def _decide(self, match: Match, intents: Mapping[str, Intent]) -> _Decision:
-        """What the catalog refuses of a product holds back as little as can be, and never a count."""
+        """What the catalog refuses holds back as little as can be, and never a count."""
         plan, refusal = self._planner.plan(match, intents), None
         for leaves_out in (
             (),

@@ -217,7 +217,7 @@ class Sender:
         told: Collection[Variant],
         catalog: Transaction,
     ) -> None:
-        """If we sent 7 and the shop answers 6, one was sold meanwhile, and the catalog's count falls by 1."""
+        """If we sent 7 and the shop answers 6, one was sold meanwhile, and that is booked."""
         links, key = self._member.links, intent.key
         by = (level - verdict.level) * self._member.policy.takes("stock")
         held_back = max((count.variant.stock or 0) - count.action.new, 0)

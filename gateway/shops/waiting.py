@@ -35,7 +35,7 @@ CHOICES: Mapping[Kind, Mapping[str, str]] = {
 }
 SHELVES = "_waiting:"
 ECHO = "echo"
-"""The `fact` of a stop that no later round can find again, and that so stays until it is settled."""
+"""The `fact` of a stop that no later round can find again, so it stays until it is settled."""
 
 
 class Waiting(Struct, frozen=True, omit_defaults=True):
@@ -200,7 +200,7 @@ async def store(
 
 
 def doubted(known: Known, intent: Intent, doubt: Doubt, earlier: Mapping[str, Waiting]) -> Waiting:
-    """A variant has one doubt. It grows only by units that may have been booked as sold in error."""
+    """A variant has one doubt. It grows only by units that may have been wrongly booked."""
     place = (intent.product, intent.variant, intent.link, intent.key)
     item = signed(Waiting("doubt", intent.name, "", *place), known)
     had = earlier[item.id].units if item.id in earlier else 0

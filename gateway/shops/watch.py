@@ -158,7 +158,7 @@ class _Watcher:
         )
 
     def _wanted(self, seconds: float) -> Wanted:
-        """The products that others have changed or that are due, after waiting this long for some."""
+        """The products that others have changed or that are due. Waits this long for some."""
         local, catalog = self._local, self._local.catalog
         revision = local.run(catalog.revision)
         page = local.run(partial(catalog.log.after, self._place, 1000))

@@ -67,4 +67,5 @@ def test_a_field_is_merged_compared_and_reported(kind, name):
 
     core = format_named("core")
     comparison = Comparison(core, core, core.scope(Settings()))
-    assert comparison.losses(edited, edited, PLAIN, True) != []
+    says_nothing = name == "uncounted"
+    assert bool(comparison.losses(edited, edited, PLAIN, True)) != says_nothing

@@ -38,10 +38,10 @@ def listener():
 
 def test_a_socks_proxy_is_used(monkeypatch, listener):
     monkeypatch.setenv("ALL_PROXY", f"socks5://127.0.0.1:{listener.getsockname()[1]}")
+    greetings = []
     threading.Thread(
         target=lambda: greetings.append(listener.accept()[0].recv(1)), daemon=True
     ).start()
-    greetings = []
     with pytest.raises(Unavailable):
         remote(timeout=0.2).send("POST", "/products")
     assert greetings == [b"\x05"]

@@ -11,6 +11,7 @@ from typing import Any
 from urllib.request import getproxies, proxy_bypass
 
 import httpx
+from socksio import SOCKSError
 
 from core.errors import Invalid
 
@@ -74,6 +75,8 @@ class Deadline:
             response = client.send(request)
             if not self._has_passed:
                 return response
+        except SOCKSError as error:
+            raise httpx.ProxyError(f"the SOCKS proxy: {error}") from None
         except httpx.TransportError as error:
             if not self._has_passed or isinstance(error, httpx.ConnectTimeout):
                 raise

@@ -1,4 +1,4 @@
-"""What a plan consists of. Each action carries its values, and whatever applies it vetoes nothing."""
+"""The actions of a plan. Each carries its values, and whatever applies it vetoes nothing."""
 
 from dataclasses import dataclass
 from typing import Any

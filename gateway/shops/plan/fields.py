@@ -82,7 +82,7 @@ def plan_fields(
 
 
 def agreements(policy: Policy, sides: Sides, crossed: Collection[str]) -> Agreements:
-    """A record's next base, from its two sides as they are once the `crossed` facts have crossed."""
+    """A record's next base, from its two sides once the `crossed` facts have crossed."""
     kept = {
         fact: held
         for fact, held in (sides.base or {}).items()

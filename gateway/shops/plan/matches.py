@@ -30,7 +30,7 @@ class Shared(NamedTuple):
 class Match:
     """One product, on either side or both. `was_linked` tells a deleted one from a new one.
 
-    The variants in `own_apart` and `found_apart` are spoken for: they are neither paired nor created.
+    Variants in `own_apart` and `found_apart` are spoken for: neither paired nor created.
     """
 
     own: Product | None

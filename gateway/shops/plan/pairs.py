@@ -23,7 +23,7 @@ SPARE = "~moving"
 
 @dataclass(frozen=True)
 class Row:
-    """One variant. It has `sides` if both have it; if not, `was_linked` says that one deleted it."""
+    """One variant, with `sides` if both have it. Else `was_linked` says that one deleted it."""
 
     own: Variant | None
     found: Variant | None
@@ -71,7 +71,7 @@ class Pair:
         return {row.own.id: row.key for row in self.rows if row.own and row.found}
 
     def next_base(self, crossed: Mapping[str, Collection[str]], held: Collection[str] = ()) -> Base:
-        """`crossed` has the facts that were just written, by key. `held` records stay as they were."""
+        """`crossed` has the facts just written, by key. `held` records stay as they were."""
         base, origin = self.base or Base(), self.viewer.origin
         alive = {
             *map(remote_id, self.found.variants),

@@ -1,4 +1,4 @@
-"""All that is to be done about one product: its fields, counts and structure, and what one side lacks."""
+"""The plan for one product: its fields, counts and structure, and what one side lacks."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ from gateway.shops.view import View, Viewer
 
 
 class Step(NamedTuple):
-    """An action with what it is about: `own` and its `variant` in the catalog, `found` in the shop."""
+    """An action and its subject: `own` and its `variant` in the catalog, `found` in the shop."""
 
     action: Action
     own: Product | None
@@ -37,7 +37,7 @@ class Step(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """`pair` is there if both sides have the product. To create one, `new` is what crosses of it."""
+    """`pair` is there if both sides have the product. If not, `new` is what crosses of it."""
 
     match: Match
     steps: list[Step]
@@ -143,7 +143,8 @@ class Planner:
         if fits or (row.own and not self.viewer.dialect.shows_variant(pair.found)):
             return [Add(other)]
         reason = (
-            f"it has {len(pair.found.options)} options in the shop and {len(pair.view.offered.options)} here, "
+            f"it has {len(pair.found.options)} options in the shop "
+            f"and {len(pair.view.offered.options)} here, "
             "so its variants cannot be told apart; give them the shop's values or SKUs"
         )
         return [] if is_explained and self.policy.command == "sync" else [Withhold(reason)]
@@ -230,7 +231,7 @@ class Planner:
         return Mismatch(sku) if holders and not (product and product.id in holders) else None
 
     def _exposed(self, view: View) -> set[int]:
-        """Nobody reads the plan under --watch, so sync creates nothing that the shop cannot hide."""
+        """Nobody reads the plan under --watch, so sync creates nothing that a shop cannot hide."""
         return view.exposed() if self.policy.command == "sync" else set()
 
     def _cannot_hide(self, view: View, ids: set[int], result: str) -> list[Action]:

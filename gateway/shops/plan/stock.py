@@ -76,7 +76,7 @@ def judge(intent: Intent, level: int, arrived: bool | None, read_at: datetime) -
 def settle(
     how: str, ours: int | None, theirs: int | None, sold_elsewhere: int
 ) -> tuple[int | None, Agreed]:
-    """The catalog's count and the base, once a conflict is settled for "catalog", "shop" or "lower"."""
+    """The catalog's count and the base after settling for "catalog", "shop" or "lower"."""
     in_shop = theirs if theirs is None or ours is None else theirs - sold_elsewhere
     counts = [each for each in (ours, in_shop) if each is not None]
     count = {"catalog": ours, "shop": in_shop, "lower": min(counts, default=None)}[how]

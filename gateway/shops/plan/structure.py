@@ -1,4 +1,4 @@
-"""A product whose two sides have different numbers of options. Those cross with all their values."""
+"""A product whose sides differ in their number of options. Those cross with all their values."""
 
 from collections.abc import Iterator, Mapping
 
@@ -124,7 +124,10 @@ def _obstacle(pair: Pair, to: Side) -> str | None:
     if blank := [v for v in model.variants if not all(v.values)]:
         return f"{variant_name(blank[0], language)} lacks a value for an option in the {source}"
     if lone := [variant_name(v, language) for v in follower.variants if v.id not in paired]:
-        return f"the {source} has other options, and no values for {', '.join(lone)}; delete them in the {to}"
+        return (
+            f"the {source} has other options, and no values for {', '.join(lone)}; "
+            f"delete them in the {to}"
+        )
     return None
 
 

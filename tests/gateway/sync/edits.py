@@ -91,6 +91,8 @@ class Side(Harness):
         )
 
     def _shown(self, request, reply):
+        if self.dialect == "catalog":
+            return reply.content
         listed = dialect_named(self.dialect).client.products_path
         if request.method != "GET" or not request.url.path.endswith(listed) or reply.is_error:
             return reply.content
@@ -220,7 +222,7 @@ class Experiment:
         return side.product(token.partition(".")[0]).by_id[side.ids[token]].stock
 
     def recognise(self):
-        """Learns each side's ids for what has crossed, by the name and values that it crossed with."""
+        """Learns each side's ids for what has crossed, by the name and values it crossed with."""
         for side in self.sides:
             for product in side.products():
                 token = words(product.name).split()[0]
@@ -278,7 +280,7 @@ class Experiment:
         }
 
     def expect(self, side, token, fact, value):
-        """An edit replaces what was agreed. Of two sides' edits either may win, after a conflict."""
+        """An edit replaces what was agreed. After a conflict, either side's edit may win."""
         edits = self.edited.setdefault((token, fact), {})
         edits[side] = {value} | edits.get(side, set())
         shared = {v for editor, values in edits.items() if not editor.is_stock_only for v in values}
@@ -536,7 +538,7 @@ class Experiment:
             side.save(product.with_variants([replace(product.by_id[side.ids[each]], sku=sku)]))
 
     def track(self, side, token, product, each, variant):
-        """Begins or stops counting. A shop that stops must not make the others sell without limit."""
+        """Begins or stops counting. A shop that stops must not make others sell without limit."""
         if "stock" not in side.holds or side.dialect == "webround":
             return
         count = 9 if variant.stock is None else None

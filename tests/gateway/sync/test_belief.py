@@ -260,7 +260,7 @@ def test_a_plain_product_that_gains_sizes_gets_no_blank_one(seller):
     seller.sync()
     sized = cap("S", "M")
     one.save(replace(one.products()[0], options=sized.options, variants=sized.variants))
-    seller.sync()
+    seller.sync("--prefer", "shop")
     assert [[v.values[0]["en"] for v in side.variants()] for side in (seller.home, other)] == [
         ["S", "M"]
     ] * 2
