@@ -153,9 +153,14 @@ def load_config(path: str | PathLike[str] | None) -> Config:
     if path is None:
         return Config()
     try:
-        table = tomllib.loads(as_text(Path(path).read_bytes()))
+        return parse_config(Path(path).read_bytes(), path)
     except OSError as error:
         raise ConfigError(f"cannot read {path}: {error.strerror}") from None
+
+
+def parse_config(content: bytes, path: str | PathLike[str]) -> Config:
+    try:
+        table = tomllib.loads(as_text(content))
     except (tomllib.TOMLDecodeError, Invalid, RecursionError) as error:
         raise ConfigError(f"{path} is not valid TOML: {error}") from None
     config: Config = _converted(table, Config, f"{path}: ")

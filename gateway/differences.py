@@ -43,13 +43,17 @@ class Difference:
 
 @dataclass
 class Entry:
-    """One product of a plan. `notes` are further lines, and `alerts` those that need a person."""
+    """One product of a plan. `notes` are further lines, and `alerts` those that need a person.
+
+    `added` counts its new variants.
+    """
 
     name: str
     outcome: Outcome
     changes: list[Difference] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     alerts: list[str] = field(default_factory=list)
+    added: int = 0
 
     def news(self, overwritten: str) -> Iterator[str]:
         """What must be said even where no plan is printed."""
@@ -138,8 +142,8 @@ def entry_for(
     known = before.by_id if before else {}
     added = list(additions((v for v in after.variants if v.id not in known), language))
     if before is None:
-        return Entry(product_name(after, language), "create", notes=added)
+        return Entry(product_name(after, language), "create", notes=added, added=len(added))
     if not is_edited(after, before):
         return Entry(product_name(after, language), "unchanged")
     changes = changes_between(before, after, language, overwritten)
-    return Entry(product_name(after, language), "update", changes, added)
+    return Entry(product_name(after, language), "update", changes, added, added=len(added))

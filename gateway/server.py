@@ -8,6 +8,7 @@ import socket
 import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack
 from urllib.parse import quote
 
 import msgspec
@@ -28,15 +29,19 @@ _IDLE_SECONDS = 75
 """Longer than clients and proxies keep a connection, or one may close just as a write is sent."""
 
 
-def serve(config: Config) -> None:
-    """Whatever can go wrong at the start goes wrong here, before any worker runs."""
+def serve(config: Config, beside: AbstractContextManager[object]) -> None:
+    """Whatever can go wrong at the start goes wrong here, before any worker runs.
+
+    `beside` is entered once the catalogs are ready, in this process alone.
+    """
     if config.sandbox and config.workers > 1:
         raise ConfigError(
             "the sandbox keeps its faults and journal in memory, so it needs one worker"
         )
     state = State(config)
-    with _listening(config.host, config.port) as listener:
+    with _listening(config.host, config.port) as listener, ExitStack() as stack:
         asyncio.run(_prepare(state))
+        stack.enter_context(beside)
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(config.host, config.host)
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         banner = _banner(state, (config.public_url or url).rstrip("/"), config.key is None)

@@ -1,5 +1,7 @@
 """What one running gateway consists of."""
 
+from collections import defaultdict
+
 from msgspec.structs import replace
 
 from core.catalog import Store
@@ -24,6 +26,8 @@ class State:
         self.key = self.config.key or ""
         self.admin = Keyring([self.key])
         self.metrics = Metrics()
+        self.pending_hints: defaultdict[str, set[str]] = defaultdict(set)
+        """By shop: what its webhooks have said, and this worker has yet to store."""
         mounts = mounts_of(self.config)
         names = dict.fromkeys(mount.catalog for mount in mounts)
         self.catalogs = {

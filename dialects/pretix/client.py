@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -25,6 +25,19 @@ from dialects.pretix import mapping, wire
 from dialects.pretix.mapping import ITEM_SLOT, NAME
 from dialects.pretix.stock import Holding, Holdings, Member, holds_one, members_of, taken
 
+_ACTIONS = [
+    f"pretix.event.{action}"
+    for action in (
+        *("item.*", "quota.*", "order.placed", "order.placed.require_approval", "order.paid"),
+        *(
+            "order.canceled",
+            "order.reactivated",
+            "order.expired",
+            "order.denied",
+            "order.changed.*",
+        ),
+    )
+]
 _NOT_PATCHED = {f"slots.{NAME}.{key}" for key in ("picture", "addons", "bundles", "program_times")}
 
 
@@ -146,6 +159,26 @@ class PretixClient(Client):
     def accept(self, write: Write, reply: Any) -> None:
         if write.path == "/quotas/":
             self._holdings.add(DocumentDecoder().record(wire.Quota, reply))
+
+    def subscriptions(self, url: str, is_ours: Callable[[str], bool]) -> Iterator[Write]:
+        """They belong to the organizer, so the key needs the right to change its settings."""
+        path, event = (
+            str(self.remote.base.join("../webhooks/")),
+            self.remote.base.path.split("/")[-1],
+        )
+        wanted = {"target_url": url, "enabled": True, "all_events": False, "limit_events": [event]}
+        body = wanted | {"action_types": _ACTIONS}
+        hooks = (hook for page in self.pages_from(path) for hook in page)
+        own = next((hook for hook in hooks if is_ours(str(hook.get("target_url")))), None)
+        if own is None:
+            yield Write("POST", path, body | {"comment": "variant-gateway"}, "the webhook")
+        elif own | wanted != own or not {*_ACTIONS} <= {*own.get("action_types", ())}:
+            yield Write("PATCH", f"{path}{own.get('id')}/", body, "the webhook")
+
+    @staticmethod
+    def notified_product(delivery: Any) -> int | None:
+        """For a quota's action, `item` has the quota's id."""
+        return delivery["item"] if delivery["action"].startswith("pretix.event.item.") else None
 
     def _restocking(
         self, item: Product, member: Member, variant: Variant, may_have_sales: bool, scope: Scope

@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,10 @@ from dialects.kit import Batch, Client, DocumentDecoder, Scope, StockWrite, Writ
 from dialects.tiendanube import mapping, wire
 
 _RATE_HEADERS = ("limit", "remaining", "reset")
+_EVENTS = (
+    *("product/created", "product/updated", "product/deleted"),
+    *("order/created", "order/cancelled", "order/edited"),
+)
 _CLEARED_BY_BLANK = ("price", "promotional_price", "stock", "cost")
 
 
@@ -88,6 +92,20 @@ class TiendanubeClient(Client):
     def category_ids(self, product: Product) -> list[int]:
         unnamed = mapping.PRODUCT_SLOT.get(product.slots, "categories", ())
         return super().category_ids(product) + [each["id"] for each in unnamed if each.get("id")]
+
+    def subscriptions(self, url: str, is_ours: Callable[[str], bool]) -> Iterator[Write]:
+        hooks = (hook for page in self.pages_from(f"/webhooks{self.first_page}") for hook in page)
+        ours = {hook.get("event"): hook for hook in hooks if is_ours(str(hook.get("url")))}
+        for event in _EVENTS:
+            body = {"event": event, "url": url}
+            if event not in ours:
+                yield Write("POST", "/webhooks", body, event)
+            elif ours[event]["url"] != url:
+                yield Write("PUT", f"/webhooks/{ours[event].get('id')}", body, event)
+
+    @staticmethod
+    def notified_product(delivery: Any) -> int | None:
+        return delivery["id"] if delivery["event"].startswith("product/") else None
 
     def stock_writes(
         self, product: Product, variant: Variant, target: int, scope: Scope

@@ -7,6 +7,7 @@ from gateway.admin import (
     changes,
     console,
     files,
+    notifying,
     sandbox,
     service,
     shops,
@@ -30,6 +31,7 @@ def routes(state: State) -> list[BaseRoute]:
         *changes.ROUTES,
         *webhooks.ROUTES,
         *shops.ROUTES,
+        *notifying.ROUTES,
         *(sandbox.ROUTES if state.sandboxes else ()),
         *(console.ROUTES if state.has_console else ()),
     ]

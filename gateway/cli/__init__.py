@@ -2,7 +2,7 @@
 
 import click
 
-from gateway.cli import contract, files, history, serve, shops, status, sync
+from gateway.cli import connect, contract, files, history, linking, serve, shops, status, sync
 from gateway.cli.common import Group
 
 
@@ -15,9 +15,12 @@ from gateway.cli.common import Group
         files.export,
         shops.pull,
         shops.push,
+        connect.connect,
         sync.sync,
         status.status,
         status.resolve,
+        linking.link,
+        linking.unlink,
         history.history,
         contract.contract,
         serve.dialects,

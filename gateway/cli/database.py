@@ -14,12 +14,13 @@ from core.storage.engines import StorageError
 from dialects.kit.registry import upgraded
 from gateway.blocking import OpenCatalog
 from gateway.cli.common import config_option, configured, database_option, option, options
-from gateway.config import DEFAULT_CATALOG, check_catalog_name
+from gateway.config import DEFAULT_CATALOG, Config, check_catalog_name
 
 
 class Place:
-    def __init__(self, config: Path | None, database: str | None, catalog: str) -> None:
-        self.config = configured(config, database=database)
+    def __init__(self, config: Config | Path | None, database: str | None, catalog: str) -> None:
+        loaded = config if isinstance(config, Config) else configured(config)
+        self.config = loaded.overridden(database=database)
         self._name = check_catalog_name(catalog)
 
     def at(self, catalog: str) -> "Place":

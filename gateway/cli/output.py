@@ -83,6 +83,10 @@ def refuse_overwrites(entries: Iterable[Entry], side: str) -> None:
         )
 
 
+def print_json(payload: object) -> None:
+    click.echo(msgspec.json.format(msgspec.json.encode(payload)))
+
+
 def print_plan(entries: Sequence[Entry], written_to: str) -> None:
     for entry in entries:
         for line in entry.lines(written_to):

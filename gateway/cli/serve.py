@@ -1,3 +1,6 @@
+"""serve and dialects."""
+
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -5,6 +8,9 @@ import click
 
 from dialects.kit import registry
 from gateway.cli.common import FOLLOW, config_option, configured, database_option, option
+from gateway.cli.database import Place
+from gateway.cli.sync import syncing_beside
+from gateway.config import DEFAULT_CATALOG
 
 
 @click.command()
@@ -24,17 +30,20 @@ from gateway.cli.common import FOLLOW, config_option, configured, database_optio
 @option("--console/--no-console", default=None, help="Serve the console at /. [default: on]")
 @option("--access-log", type=click.Choice(["off", "text", "json"]), help="[default: off]")
 @option("--public-url", metavar="URL", help="The address that paging links start with.")
-def serve(config: Path | None, **given: Any) -> None:
+@option("--sync", "syncs", is_flag=True, help="Also keep the shops in line: sync --apply --watch.")
+def serve(config: Path | None, syncs: bool, **given: Any) -> None:
     """Serve the catalog in every mounted dialect.
 
     \b
     Examples:
       variant-gateway serve --demo
+      variant-gateway serve --sync
       variant-gateway serve --database postgresql://shop@localhost/shop --workers 4
     """
     from gateway import server
 
-    server.serve(configured(config, **given))
+    place = Place(configured(config, **given), None, DEFAULT_CATALOG)
+    server.serve(place.config, syncing_beside(place) if syncs else nullcontext())
 
 
 @click.command()

@@ -1,9 +1,11 @@
 """sync."""
 
+import os
 import signal
+import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from threading import Lock
@@ -14,6 +16,7 @@ import click
 from core.errors import CatalogError
 from core.model import now
 from gateway.blocking import OpenCatalog
+from gateway.cli import plans
 from gateway.cli.common import (
     config_option,
     database_option,
@@ -26,11 +29,10 @@ from gateway.cli.common import (
 )
 from gateway.cli.database import Place
 from gateway.cli.files import fit_option
-from gateway.cli.output import cost_of, showing_progress
+from gateway.cli.output import print_json, showing_progress
 from gateway.cli.shops import relink_option
-from gateway.cli.status import waiting_lines
 from gateway.config import DEFAULT_CATALOG, ConfigError, ShopConfig
-from gateway.shops.member import Connector, connector_for
+from gateway.shops.member import Connector, Member, connector_for
 from gateway.shops.report import Report
 from gateway.shops.resolving import described
 from gateway.shops.round import Round, note_round
@@ -45,11 +47,15 @@ Connect = Callable[[ShopConfig, OpenCatalog, ExitStack], Connector]
 @option("--apply", is_flag=True, help="Write to both sides. Without it, only print the plan.")
 @option("--watch", is_flag=True, help="Go on until stopped. Needs --apply.")
 @option("--prefer", type=click.Choice(["catalog", "shop"]), help="Settle every conflict this way.")
+@option("--verbose", is_flag=True, help="List every change, and not just examples.")
+@option("--json", "as_json", is_flag=True, help="Print the whole plan or outcome as JSON.")
 @options(relink_option, fit_option, timeout_option, config_option, database_option)
 def sync(
     names: Sequence[str],
     apply: bool,
     watch: bool,
+    verbose: bool,
+    as_json: bool,
     config: Path | None,
     database: str | None,
     **how: Any,
@@ -70,15 +76,18 @@ def sync(
     shops, connect = place.config.shops(names), connecting(place, apply, **how)
     if watch:
         return _watch(watching(place, shops, connect))
-    is_clear = True
+    reports = {shop.name: Report() for shop in shops}
     for catalog in dict.fromkeys(shop.catalog for shop in shops):
         some = [shop for shop in shops if shop.catalog == catalog]
-        for name, report in _once(place.at(catalog), some, connect, apply).items():
-            _print(name, report, apply)
-            is_clear &= report.is_clear
+        reports |= _once(place.at(catalog), some, connect, apply)
+    if as_json:
+        print_json({"applied": apply, "shops": [plans.as_json(*each) for each in reports.items()]})
+    else:
+        for line in _lines(reports, apply, verbose):
+            click.echo(printable(line))
     if not apply:
         say("Nothing was written; --apply carries out the plan.")
-    raise SystemExit(0 if is_clear else 1)
+    raise SystemExit(0 if all(report.is_clear for report in reports.values()) else 1)
 
 
 def connecting(
@@ -99,20 +108,27 @@ def watching(place: Place, shops: Sequence[ShopConfig], connect: Connect) -> Wat
     return Watch(place.config, shops, lambda catalog: place.at(catalog).opened(), connect, _Log)
 
 
+def new_round(
+    local: OpenCatalog, connectors: Sequence[Connector], *more: Member
+) -> tuple[Round, dict[str, Report]]:
+    """A round of the shops that answer, and a report for each that does not."""
+    failed, members = {}, []
+    for connector in connectors:
+        connector.claim()
+    for connector in connectors:
+        try:
+            members.append(connector.member())
+        except (CatalogError, ConfigError) as error:
+            failed[str(connector.name)] = Report(error=CatalogError(str(error)))
+    progress = partial(with_progress, label="Reading products")
+    return Round(local, [*members, *more], progress=progress), failed
+
+
 def _once(
     place: Place, shops: Sequence[ShopConfig], connect: Connect, apply: bool
 ) -> dict[str, Report]:
     with place.opened() as local, ExitStack() as stack:
-        reports, members = {shop.name: Report() for shop in shops}, []
-        connectors = [connect(shop, local, stack) for shop in shops]
-        for connector in connectors:
-            connector.claim()
-        for shop, connector in zip(shops, connectors, strict=True):
-            try:
-                members.append(connector.member())
-            except (CatalogError, ConfigError) as error:
-                reports[shop.name].error = CatalogError(str(error))
-        round_ = Round(local, members, progress=partial(with_progress, label="Reading products"))
+        round_, reports = new_round(local, [connect(shop, local, stack) for shop in shops])
         with showing_progress([*round_.reports.values()], "Sending"):
             round_.sync() if apply else round_.preview()
         reports |= {member.name: report for member, report in round_.reports.items()}
@@ -124,6 +140,26 @@ def _once(
         return reports
 
 
+@contextmanager
+def syncing_beside(place: Place) -> Iterator[None]:
+    """For `serve --sync`. A fault that ends the watch ends the server too."""
+    for shop in place.config.shops():
+        try:
+            shop.key()
+        except ConfigError as error:
+            raise ConfigError(f"shop {shop.name}: {error}") from None
+    watch = watching(place, place.config.shops(), connecting(place, writes=True))
+    watch.waits_for_locks = True
+    watch.on_failure = lambda: os.kill(os.getpid(), signal.SIGTERM)
+    # The server passes the signal on once it has shut down.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    try:
+        watch.start()
+        yield
+    finally:
+        watch.end()
+
+
 def _watch(watch: Watch) -> None:
     for ending in (signal.SIGTERM, signal.SIGINT):
         signal.signal(ending, lambda *_: watch.stop.set())
@@ -133,33 +169,19 @@ def _watch(watch: Watch) -> None:
     while not watch.stop.is_set():
         time.sleep(0.1)
     watch.end()
-    for failure in watch.failures:
-        raise failure
 
 
-def _lines(name: str, report: Report) -> Iterator[str]:
-    for title, entries in (
-        (f"{name} -> catalog", report.taken),
-        (f"catalog -> {name}", report.sent),
-    ):
-        if entries:
-            yield f"{title}:"
-            yield from (f"  {line}" for entry in entries for line in entry.lines())
-
-
-def _print(name: str, report: Report, is_done: bool) -> None:
-    waiting = described(report.waiting)
-    counts = f"{len(report.taken)} taken, {len(report.sent)} sent, {len(waiting)} waiting" + (
-        "" if is_done else cost_of(report)
-    )
-    summary = f"{name}: failed: {report.error}" if report.error else f"{name}: {counts}"
-    for line in (
-        *_lines(name, report),
-        summary,
-        *(f"  left      {each}" for each in report.left),
-        *waiting_lines(waiting),
-    ):
-        click.echo(printable(line))
+def _lines(reports: Mapping[str, Report], is_done: bool, is_verbose: bool) -> Iterator[str]:
+    for name, report in reports.items():
+        yield from plans.summary_lines(name, report, is_done)
+    for name, report in reports.items():
+        waiting = [*plans.waiting_lines(name, described(report.waiting), is_verbose)]
+        if lines := [
+            *plans.change_lines(name, report, is_verbose),
+            *[f"waiting in {name}:"] * bool(waiting),
+            *waiting,
+        ]:
+            yield from ("", *lines)
 
 
 class _Log:
@@ -168,16 +190,18 @@ class _Log:
     _printing = Lock()
 
     def __init__(self, name: str) -> None:
-        self._name, self._said = name, set[str]()
+        self._name, self._said, self._warned = name, set[str](), set[str]()
 
     def __call__(self, report: Report) -> None:
         lasting = [f"{self._name}: failed: {report.error}"] if report.error else []
-        lasting += [f"{self._name}:{line}" for line in waiting_lines(described(report.waiting))]
+        warnings = [f"{self._name}: warning: {warning}" for warning in report.warnings]
+        lasting += [f"{self._name}:{plans.item_line(item)}" for item in described(report.waiting)]
         lines = [
-            *_lines(self._name, report),
-            *(each for each in lasting if each not in self._said),
+            *plans.change_lines(self._name, report),
+            *(each for each in (*warnings, *lasting) if each not in self._said | self._warned),
         ]
         self._said = set(lasting)
+        self._warned.update(warnings)
         with self._printing:
             for line in lines:
                 click.echo(printable(line if line[0] == " " else f"{now():%H:%M:%S} {line}"))

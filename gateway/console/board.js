@@ -4,7 +4,8 @@ import { catalogsOf } from "./api.js";
 import { alert, fill, h, heading, keepingFocus, latest } from "./dom.js";
 
 // `load` gives a catalog's things, and `card` draws one. Its `act` runs an action and redraws.
-export function boardPage(mounts, { title, lead, empty, load, card }) {
+// `onchange` is told whenever there is something new to draw.
+export function boardPage(mounts, { title, lead, empty, load, card, onchange }) {
   const list = h("div.stack", { tabindex: -1 });
   const notice = h("div.notice", { role: "status" });
   const show = latest(list);
@@ -17,6 +18,7 @@ export function boardPage(mounts, { title, lead, empty, load, card }) {
     const state = await loading.then(JSON.stringify, () => null);
     if (mine !== turn || (state && state === drawn)) return;
     drawn = state;
+    onchange?.();
     await keepingFocus(list, () => show(async () => {
       const cards = (await loading).flat().map(([catalog, thing]) => card(catalog, thing, act));
       return cards.length ? cards : h("p.card.empty", {}, empty);
@@ -25,9 +27,10 @@ export function boardPage(mounts, { title, lead, empty, load, card }) {
 
   async function act(action, said) {
     fill(notice, await action().then(() => said, alert));
+    drawn = null;
     await refresh();
   }
 
   const element = h("section", {}, h("div.toolbar", {}, heading(title, lead)), notice, list);
-  return { element, refresh, poll: refresh };
+  return { element, refresh, poll: refresh, act };
 }

@@ -1,5 +1,5 @@
 import { catalogsOf, get } from "./api.js";
-import { choice, field, fill, h, heading, latest, plural, table } from "./dom.js";
+import { choice, field, fill, h, heading, latest, pager, table } from "./dom.js";
 import { variantPanel } from "./variant.js";
 
 export function catalogPage(mounts) {
@@ -20,7 +20,7 @@ export function catalogPage(mounts) {
       cards = new Map(found.products.map((product, index) => [product.id, productCard(catalog.value, product, !index)]));
       place = found.last;
       if (!cards.size) return empty(search.value);
-      return [[...cards.values()].map((card) => card.element), pager(page, found, turn)];
+      return [[...cards.values()].map((card) => card.element), pager(page, found, "product", turn)];
     });
   }
 
@@ -53,13 +53,6 @@ const empty = (searched) =>
   h("p.card.empty", {}, searched
     ? `No product matches “${searched}”.`
     : "The catalog is empty. Create a product through any dialect, import a file, or serve with --demo.");
-
-function pager(page, { pages, total }, turn) {
-  return h("div.pager", {},
-    h("button", { disabled: page <= 1, onclick: () => turn(page - 1) }, "Previous"),
-    h("span", { role: "status" }, `Page ${page} of ${pages} · ${plural(total, "product")}`),
-    h("button", { disabled: page >= pages, onclick: () => turn(page + 1) }, "Next"));
-}
 
 function productCard(catalog, product, startsOpen) {
   const holder = h("div.holder");

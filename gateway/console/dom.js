@@ -37,6 +37,15 @@ export function table(label, headers, rows) {
   return h("div.scrolls", {}, h("table", { "aria-label": label }, head, h("tbody", {}, rows)));
 }
 
+export function pager(page, { pages, total }, noun, turn) {
+  const button = (label, wanted) =>
+    h("button", { disabled: wanted < 1 || wanted > pages, onclick: () => turn(wanted), "data-place": label }, label);
+  return h("div.pager", {},
+    button("Previous", page - 1),
+    h("span", { role: "status" }, `Page ${page} of ${pages} · ${plural(total, noun)}`),
+    button("Next", page + 1));
+}
+
 const TOKEN = /("(?:[^"\\]|\\.)*")(\s*:)?|-?\d[\d.e+-]*|true|false|null/g;
 const LONGEST_COLOURED = 200_000;
 

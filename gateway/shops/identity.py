@@ -14,7 +14,7 @@ from core.storage.reader import Reader
 from gateway.config import ShopConfig, address_of
 from gateway.origins import origin
 from gateway.shops import waiting
-from gateway.shops.links import BASES, KNOWN, Base, Known
+from gateway.shops.links import BASES, KNOWN, Base, Known, Links
 from gateway.shops.shop import Found
 
 _ECHOES_IN_A_ROW = 3
@@ -59,6 +59,17 @@ async def candidates(
     orphans = [each for each in was_named if name and each.name not in {e.name for e in others}]
     new = Known(_unused(origin(dialect, url), everyone), url)
     return Candidates(entered(new), [*map(entered, orphans)])
+
+
+async def links_of(catalog: Reader, shop: ShopConfig, entries: Collection[ShopConfig]) -> Links:
+    """As far as its address and name tell, without asking the shop."""
+    return Links((await candidates(catalog, shop.dialect, shop.url, shop.name, entries)).known)
+
+
+async def never_linked(catalog: Reader, entries: Collection[ShopConfig]) -> list[ShopConfig]:
+    """The entries that have no base yet."""
+    shelves = await catalog.shelf_names(BASES)
+    return [e for e in entries if (await links_of(catalog, e, entries)).bases.name not in shelves]
 
 
 async def _unregistered(catalog: Reader, registered: Mapping[str, Known]) -> dict[str, Known]:

@@ -287,7 +287,13 @@ class _Outbound:
         )
         warnings += dict.fromkeys(f"{each.field}: {each.reason}" for each in harms)
         notes += [f"warning: {warning}" for warning in warnings]
-        return Entry(name, "create" if is_new else "update", delivery.changes, notes)
+        return Entry(
+            name,
+            "create" if is_new else "update",
+            delivery.changes,
+            notes,
+            added=len(delivery.added),
+        )
 
     def _request_lines(self, delivery: Delivery) -> Iterator[str]:
         categories = self._shop.categories.first_mentions(delivery.categories)

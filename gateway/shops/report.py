@@ -1,7 +1,9 @@
 """What a round plans for one shop, or what came of it."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from core.errors import CatalogError
 from gateway.differences import Entry
@@ -28,6 +30,10 @@ class Report:
     needs_listing: bool = False
     failed_counts: set[str] = field(default_factory=set)
     failed_products: set[int] = field(default_factory=set)
+    written: defaultdict[str, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
+    """By a variant's remote id: the "stock" and "price" that the shop has accepted in this pass."""
+    touched: set[str] = field(default_factory=set)
+    """The remote ids of the products that were written to."""
     advance: Callable[[int], None] = lambda requests: None
     _sent: dict[str, Entry] = field(default_factory=dict)
 
@@ -40,10 +46,9 @@ class Report:
         if (known := self._sent.setdefault(entry.name, entry)) is entry:
             self.sent.append(entry)
         else:
-            known.changes, known.notes = (
-                [*known.changes, *entry.changes],
-                [*known.notes, *entry.notes],
-            )
+            known.changes = [*known.changes, *entry.changes]
+            known.notes = [*known.notes, *entry.notes]
+            known.added += entry.added
 
     def note_failure(self, item: Waiting) -> None:
         self.failures.append(item)

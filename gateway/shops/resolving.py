@@ -1,7 +1,7 @@
 """status and resolve. Settling changes only what is stored here; the next round carries it out."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
@@ -11,15 +11,16 @@ from core.catalog import Catalog
 from core.errors import Invalid, NotFound
 from core.model import Variant
 from core.queries import VariantFilter
-from core.storage.reader import Reader
 from core.transaction import Transaction
 from gateway.config import GROUPS, ShopConfig
-from gateway.shops import identity
+from gateway.shops.by_hand import share
+from gateway.shops.hints import LAST_DELIVERY
+from gateway.shops.identity import links_of
 from gateway.shops.links import Agreed, Base, Links, SharedCount, with_entry
 from gateway.shops.plan.stock import settle
-from gateway.shops.rules import group_of
+from gateway.shops.rules import Rules, group_of
 from gateway.shops.to_shop import move_stock
-from gateway.shops.waiting import CHOICES, ROUNDS, Waiting, notebook, waiting_at
+from gateway.shops.waiting import CHOICES, ROUNDS, Kind, Waiting, notebook, waiting_at
 
 
 def described(items: Iterable[Waiting]) -> list[dict[str, Any]]:
@@ -45,20 +46,15 @@ def described(items: Iterable[Waiting]) -> list[dict[str, Any]]:
     ]
 
 
-async def links_of(catalog: Reader, shop: ShopConfig, entries: Sequence[ShopConfig]) -> Links:
-    """As far as its address and name tell, without asking the shop."""
-    return Links(
-        (await identity.candidates(catalog, shop.dialect, shop.url, shop.name, entries)).known
-    )
-
-
 async def status_of(
     catalog: Catalog, shop: ShopConfig, entries: Sequence[ShopConfig]
 ) -> dict[str, Any]:
     last = await notebook(catalog).from_shelf(ROUNDS, shop.name)
     links = await links_of(catalog, shop, entries)
     return {
-        **{key: getattr(shop, key) for key in ("name", "dialect", "url", "catalog")},
+        **{key: getattr(shop, key) for key in ("name", "dialect", "url", "catalog", "notify")},
+        "rules": asdict(Rules.of(shop)),
+        "last_delivery": await notebook(catalog).from_shelf(LAST_DELIVERY, links.origin),
         "last_round": last and last.at,
         "last_good_round": last and last.last_good,
         "error": last and last.error,
@@ -78,15 +74,19 @@ class Resolution:
     unfit: int = 0
     """How many of that kind `how` does not apply to."""
 
+    def __post_init__(self) -> None:
+        if self.field not in (None, *GROUPS):
+            raise Invalid(detail=f"the field is one of {', '.join(GROUPS)}")
+        if self.kind and self.how not in CHOICES[self.kind]:
+            raise _not_a_choice(self.kind, CHOICES[self.kind])
+
     @property
-    def kind(self) -> str | None:
+    def kind(self) -> Kind | None:
         return next((k for k in CHOICES if self.what in (k, f"{k}s", f"{k}es")), None)
 
     async def apply(
         self, shops: Sequence[ShopConfig], entries: Sequence[ShopConfig], catalog: Transaction
     ) -> None:
-        if self.field not in (None, *GROUPS):
-            raise Invalid(detail=f"the field is one of {', '.join(GROUPS)}")
         everyone = {each.name: await links_of(catalog, each, entries) for each in entries}
         items = [
             (links, item)
@@ -97,11 +97,7 @@ class Resolution:
         ]
         fit = [(links, item) for links, item in items if self.how in item.choices]
         if items and not fit:
-            *most, last = items[0][1].choices
-            raise Invalid(
-                detail=f"for a {items[0][1].kind}, say "
-                + " or ".join(filter(None, (", ".join(most), last)))
-            )
+            raise _not_a_choice(items[0][1].kind, items[0][1].choices)
         for links, item in fit:
             await _Settler(links, [*everyone.values()], catalog).settle(item, self.how)
         for links in {links for links, _ in fit}:
@@ -197,9 +193,7 @@ class _Settler:
             raise Invalid(
                 detail=f"{len(holders)} variants have the SKU {item.theirs}; use link to say which"
             )
-        await share(
-            links, item.link, item.key, SharedCount(item.link, holders[0].variant.id), catalog
-        )
+        await share(links, item.key, SharedCount(item.link, holders[0].variant.id), catalog)
 
     async def _forget(self, item: Waiting, variant: Variant | None) -> None:
         """So that the next round takes the record as new."""
@@ -219,15 +213,9 @@ class _Settler:
                 await links.unlink(product, None, catalog)
 
 
-async def share(
-    links: Links, remote: str, key: str, count: SharedCount, catalog: Transaction
-) -> None:
-    """Replaces whatever link the shop's variant has. What follows is a first link."""
-    if holder := await catalog.product_by_ref("variant", links.origin, key):
-        await links.unlink(holder, [key], catalog)
-    if await catalog.from_shelf(links.bases, remote):
-        await links.rebase(remote, lambda old: old.without(key), catalog)
-    links.share(key, count, catalog)
+def _not_a_choice(kind: str, choices: Iterable[str]) -> Invalid:
+    *most, last = choices
+    return Invalid(detail=f"for a {kind}, say {' or '.join(filter(None, (', '.join(most), last)))}")
 
 
 def _instead(new: Base, old: Base) -> Base:

@@ -38,14 +38,15 @@ Progress = Callable[[Iterator[Found]], Iterable[Found]]
 class Round:
     """A shop that fails drops out, with the error in its report, and the others go on.
 
-    `hints` gives the remote ids of products that a shop has just said something about.
+    `hints` gives the remote ids of products that a shop has just said something about, but for
+    those that it is given: of our own writes, a shop tells us too.
     """
 
     local: OpenCatalog
     members: Sequence[Member]
     echoes: Echoes = field(default_factory=Echoes)
     paused: Collection[int] = ()
-    hints: Callable[[], set[str]] = set
+    hints: Callable[[Collection[str]], set[str]] = lambda _: set()
     progress: Progress = iter
 
     def __post_init__(self) -> None:
@@ -68,6 +69,14 @@ class Round:
             for delivery in outbound.deliveries:
                 report.note_sent(outbound.entries[delivery])
             report.waiting = [*first.waiting(member).values()]
+
+    def link(self) -> None:
+        """Takes the shops in, and notes what waits. Nothing is written to a shop."""
+        first = Pass(self, None)
+        first.read()
+        first.commit()
+        first.plan_shops()
+        first.note()
 
     def sync(self, only: Wanted | None = None) -> None:
         """Every shop is read, and taken in, before any is written."""
@@ -102,7 +111,8 @@ class Round:
         """A count that has changed during a long run of writes does not wait for its end."""
         names = {member.name for member in self.members}
         products, self._place = self._restocked(self._place, lambda source: source not in names)
-        if not (wanted := Wanted(products, self.hints())):
+        touched = {remote for report in self.reports.values() for remote in report.touched}
+        if not (wanted := Wanted(products, self.hints(touched))):
             return set()
         return products | self._pass(wanted, only_counts=True)
 
@@ -179,6 +189,16 @@ class Pass:
 
     def relinks(self, member: Member) -> bool:
         return self._readings[member].relinks
+
+    def overlap(self, member: Member) -> tuple[int, int, int]:
+        """How many variants are linked, how many only the shop has, and how many only we."""
+        products, origin = self.planning.draft.products.values(), member.links.origin
+        ours = {v.id: v.refs.get(origin) for product in products for v in product.variants}
+        theirs = {key for found in self._readings[member].found.values() for key in found.variants}
+        counts = self.taken[member].memory.shared.items()
+        links = {key: number for number, key in ours.items() if key in theirs}
+        links |= {key: c.variant for key, c in counts if key in theirs and not c.is_apart}
+        return len(links), len(theirs) - len(links), len(ours.keys() - links.values())
 
     def commit(self) -> None:
         """Takes the lock only if there is something to write."""
@@ -288,9 +308,10 @@ class Pass:
         origin = reading.member.links.origin
         for remote, fingerprint in outbound.quiet.items():
             notes.shelve(fingerprints_at(origin), remote, fingerprint)
-        await overview.note_listing(
-            origin, reading.found, reading.member.viewer.language, self._only is None, notes
-        )
+        report, language = self._round.reports[reading.member], reading.member.viewer.language
+        seen = overview.listing_of(reading.found.values(), language, report.written)
+        await overview.note_listing(origin, seen, self._only is None, notes)
+        report.written.clear()
 
     def _plan_intake(self, catalog: Draft) -> dict[Member, Taken]:
         taken = {}

@@ -29,11 +29,12 @@ from gateway.shops.identity import Echoes
 from gateway.shops.links import Agreed, Base, Intent, Known, level_in
 from gateway.shops.member import Member
 from gateway.shops.outbound import CountWrite, Outbound, Request, fingerprint
+from gateway.shops.overview import price_of
 from gateway.shops.plan.stock import Verdict, judge
 from gateway.shops.receipts import Receipt
 from gateway.shops.report import Report
 from gateway.shops.requests import Delivery
-from gateway.shops.shop import remote_id
+from gateway.shops.shop import REMOTE, remote_id
 
 _FAILURES_IN_A_ROW = 3
 _FOR_GOOD = (Invalid, NotFound, Duplicate, Limit)
@@ -141,6 +142,8 @@ class Sender:
             self._failures = 0
             if reached is None:
                 return self.again.add(count.own.id)
+            self._report.written[count.key]["stock"] = reached
+            self._report.touched.add(count.link)
             if (level := reached) != target:
                 break
         if level != count.action.new:
@@ -303,8 +306,15 @@ class Sender:
     def _finish(self, delivery: Delivery, receipt: Receipt, entry: Entry) -> None:
         receipt.close()
         self._write(receipt.remember)
+        if found := delivery.plan.match.found:
+            self._report.touched.add(found.id)
         if not receipt.failures:
             self._failures = 0
+            for variant in delivery.want.variants:
+                if key := variant.refs.get(REMOTE):
+                    self._report.written[key]["price"] = price_of(variant)
+                    if key in delivery.counts:
+                        self._report.written[key]["stock"] = variant.stock
             return self._report.note_sent(entry)
         is_for_good = all(isinstance(each, _FOR_GOOD) for each in receipt.failures)
         self._fail(delivery.own, receipt.failures, fingerprint=fingerprint(delivery) * is_for_good)

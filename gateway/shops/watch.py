@@ -1,7 +1,8 @@
 """--watch: each shop's rounds, until stopped. Each has a thread, so none waits for another."""
 
+import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -12,6 +13,7 @@ from core.storage.log import PlaceLost
 from gateway.background import prune
 from gateway.blocking import OpenCatalog
 from gateway.config import Config, ConfigError, ShopConfig
+from gateway.shops import hints
 from gateway.shops.identity import Echoes
 from gateway.shops.member import Connector, ShopLocked
 from gateway.shops.reading import Wanted
@@ -43,6 +45,7 @@ class Watch:
     connector: Callable[[ShopConfig, OpenCatalog, ExitStack], Connector]
     reporter: Callable[[str], Callable[[Report], None]]
     waits_for_locks: bool = False
+    on_failure: Callable[[], None] = lambda: None
     stop: Event = field(default_factory=Event)
     failures: list[Exception] = field(default_factory=list)
     echoes: Echoes = field(default_factory=Echoes)
@@ -59,10 +62,13 @@ class Watch:
                 is_ready.wait()
 
     def end(self) -> None:
+        """Raises what has ended it, if anything has."""
         self.stop.set()
         deadline = time.monotonic() + _SECONDS_TO_STOP
         for thread in self._threads:
             thread.join(max(deadline - time.monotonic(), 0))
+        for failure in self.failures:
+            raise failure
 
     def sleep(self, seconds: float) -> None:
         if self.stop.wait(seconds):
@@ -80,6 +86,7 @@ class Watch:
         except Exception as error:
             self.failures.append(error)
             self.stop.set()
+            self.on_failure()
         finally:
             is_ready.set()
 
@@ -96,6 +103,8 @@ class _Watcher:
         self._retries: dict[int, tuple[int, float]] = {}
         """By product: its failures in a row, and when it is to be tried again."""
         self._retry_at = 0.0
+        self._subscribe_at, self._rested_at = 0.0, 0.0
+        self._warnings: list[str] = []
 
     def run(self) -> None:
         while not self._watch.stop.is_set():
@@ -106,6 +115,7 @@ class _Watcher:
             except ShopLocked:
                 if not self._watch.waits_for_locks:
                     raise
+                self._list_at = 0
                 self._watch.sleep(_LONGEST_RETRY)
             except (CatalogError, ConfigError) as error:
                 self._fail(error if isinstance(error, CatalogError) else CatalogError(str(error)))
@@ -116,25 +126,48 @@ class _Watcher:
             local.run(partial(prune, local.catalog, self._watch.config.history_days))
             self._prune_at = moment + _PRUNE_EVERY_SECONDS
         if moment >= self._list_at:
+            self._subscribe()
             _, self._place = local.run(local.catalog.log.bounds)
+            self._hints()
+            self._list_at = math.inf
             self._round(None)
-            self._list_at = time.monotonic() + self._shop.interval
+            finished = time.monotonic()
+            self._rested_at = finished + min(finished - moment, _LONGEST_RETRY) + _LOOK_UP_SECONDS
+            self._list_at = min(max(self._list_at, self._rested_at), finished + self._shop.interval)
         elif wanted := self._wanted(min(self._list_at - moment, _LOOK_UP_SECONDS)):
             self._round(wanted)
+
+    def _subscribe(self) -> None:
+        """As often as the shop is polled, so a webhook that is gone or disabled gets mended."""
+        if self._shop.notify and time.monotonic() >= self._subscribe_at:
+            public_url = self._watch.config.public_url
+            self._warnings = hints.subscribe(self._connector.member(), self._local, public_url)
+            self._subscribe_at = time.monotonic() + self._shop.interval
+
+    def _hints(self, but: Collection[str] = ()) -> set[str]:
+        """A hint of the whole shop brings its listing forward, though not without a rest."""
+        if not self._shop.notify:
+            return set()
+        origin = self._connector.member().links.origin
+        taken = self._local.run(partial(hints.take, origin, self._local.catalog, but))
+        if hints.WHOLE_SHOP in taken:
+            self._list_at = min(self._list_at, self._rested_at)
+        return taken - {hints.WHOLE_SHOP}
 
     def _round(self, only: Wanted | None) -> None:
         member, moment = self._connector.member(), time.monotonic()
         paused = {number for number, (_, due) in self._retries.items() if due > moment}
-        round_ = Round(self._local, [member], self._watch.echoes, paused)
+        round_ = Round(self._local, [member], self._watch.echoes, paused, self._hints)
         round_.sync(only)
         if (report := round_.reports[member]).error:
             raise report.error
         self._schedule_retries(report, only, paused)
+        report.warnings += self._warnings
         self._report(report)
         if only is None:
             note_round(self._local, self._shop.name, report)
         elif report.needs_listing:
-            self._list_at = 0
+            self._list_at = min(self._list_at, self._rested_at)
 
     def _schedule_retries(self, report: Report, only: Wanted | None, paused: set[int]) -> None:
         moment, failed = (
@@ -170,9 +203,10 @@ class _Watcher:
         }
         if moment >= self._retry_at:
             self._retry_at = moment + _LONGEST_RETRY
-        if not (page.changes or products):
+        hinted = self._hints()
+        if not (page.changes or products or hinted):
             local.run(partial(catalog.changed_since, revision, max(seconds, 0)))
-        return Wanted(products)
+        return Wanted(products, hinted)
 
     def _fail(self, error: CatalogError) -> None:
         self._report(report := Report(error=error))

@@ -41,6 +41,14 @@ class LinkedShop:
         command = [sys.executable, "-m", "variant_gateway", "sync", "--apply", "--fit"]
         subprocess.run(command, cwd=self._folder)
 
+    def reprice(self, catalog):
+        for http, price in ((self._http, "7.00"), (client(catalog, "tiendanube"), "8.00")):
+            shirt = http.get("/products?handle=linen-shirt").json()[0]
+            change = {"price": price, "promotional_price": ""}
+            changes = [{"id": each["id"]} | change for each in shirt["variants"]]
+            http.patch(f"/products/{shirt['id']}/variants", json=changes).raise_for_status()
+        self.sync()
+
     def quarrel(self, catalog):
         self.sync()
         shirt = self._http.get("/products?handle=linen-shirt").json()[0]
@@ -164,6 +172,35 @@ def test_a_conflict_and_a_deletion_are_settled_by_buttons(page, server, linked_s
     expect(page.get_by_role("article")).to_contain_text("Nothing waits.")
     linked_shop.sync()
     assert client(server, "tiendanube").get("/products/1/variants/2").json()["sku"] == "THEIRS"
+
+
+@in_browser
+def test_shops_are_compared_settled_by_kind_and_linked_by_hand(page, server, linked_shop):
+    linked_shop.sync()
+    linked_shop.reprice(server)
+    go(page, "Shops")
+    expect(page.get_by_label("Rules of tienda")).to_contain_text("Takes everything")
+    table = page.get_by_role("table", name="Variants by shop")
+    expect(table.locator("mark")).to_have_text(["7.00"] * 4)
+    page.get_by_label("Only what differs or is unlinked").check()
+    expect(table.locator("tbody tr")).to_have_count(4)
+    page.screenshot(path=SCREENSHOTS / "shops-compared.png", full_page=True)
+    page.get_by_role("button", name="All: keep the catalog's value").click()
+    expect(page.get_by_role("article")).to_contain_text("Nothing waits.")
+    linked_shop.sync()
+    expect(page.get_by_text("No variant to show.")).to_be_visible()
+
+    page.get_by_label("Only what differs or is unlinked").uncheck()
+    page.get_by_label("Search").fill("indigo / s")
+    expect(table.locator("tbody tr")).to_have_count(1)
+    sku = table.locator(".mono").first.inner_text()
+    page.get_by_role("button", name=f"Unlink {sku}").click()
+    expect(table.locator("tbody tr")).to_have_count(2)
+    page.get_by_role("button", name=f"Link {sku}").first.click()
+    expect(page.get_by_label("Its SKU or id in tienda")).to_have_value(sku)
+    shoot(page, "shops-linking")
+    page.keyboard.press("Enter")
+    expect(table.locator("tbody tr")).to_have_count(1)
 
 
 def failed_delivery(server):
@@ -324,4 +361,4 @@ def test_at_phone_width_nothing_overflows(page, server, linked_shop):
             choose_sheet(page)
         expect(page.locator(shown).first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") == 375
-        shoot(page, f"phone-{section.lower()}")
+        page.screenshot(path=SCREENSHOTS / f"phone-{section.lower()}.png", full_page=True)

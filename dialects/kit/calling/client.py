@@ -1,6 +1,6 @@
 """A platform's API from the caller's side. A dialect's `client.py` says where it differs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, ClassVar
 from urllib.parse import quote
 
@@ -253,6 +253,18 @@ class Client(Manners):
         except (Invalid, ValueError):
             return None
         return product.variants[0].stock if len(product.variants) == 1 else None
+
+    def subscriptions(self, url: str, is_ours: Callable[[str], bool]) -> Iterable[Write]:
+        """The writes after which the shop's webhooks tell `url` of products, counts and orders.
+
+        Only those whose address `is_ours` may be mended. None are needed if all is in place.
+        """
+        raise Unavailable(f"{self.dialect.title} has no webhooks")
+
+    @staticmethod
+    def notified_product(delivery: Any) -> int | None:
+        """The id of the product that a webhook's body is about. None stands for the whole shop."""
+        return None
 
     def product_update(self, have: Product, changes: dict[str, Any]) -> object:
         return self.dialect.request(changes, True)
