@@ -4,7 +4,7 @@ from functools import partial
 
 import click
 
-from benchmarks import growth, importing, serving, syncing, translating
+from benchmarks import growth, importing, requests, serving, syncing, translating
 from benchmarks.bench import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
@@ -15,6 +15,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "translate": translating.measure,
     "import": importing.measure,
     "sync": syncing.measure,
+    "requests": requests.measure,
 }
 
 
@@ -24,7 +25,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
 @click.option("--rounds", default=7, show_default=True)
 def main(parts: tuple[str, ...], seconds: int, rounds: int) -> None:
     """Print the figures of docs/performance.md: all of them, or these parts."""
-    if {*(parts or PARTS)} - {"translate", "import", "sync"} and not shutil.which("wrk"):
+    if {*(parts or PARTS)} & {"sqlite", "postgresql", "peer", "growth"} and not shutil.which("wrk"):
         raise click.ClickException("wrk is not on PATH; install it with your package manager")
     with Bench(seconds, rounds) as bench:
         for part in parts or PARTS:

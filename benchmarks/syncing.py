@@ -13,6 +13,7 @@ from benchmarks.bench import Bench, best_time, table
 from benchmarks.workloads import KEY
 from dialects.kit.calling.remote import Remote
 from dialects.kit.registry import dialect_named
+from gateway.blocking import OpenCatalog
 from gateway.cli.database import Place
 from gateway.origins import origin
 from gateway.shops.links import Known, Links
@@ -47,17 +48,22 @@ def _quiet_round(database: str, url: str) -> tuple[float, float]:
         Place(None, database, "default").opened() as local,
         closing(Remote(dialect_named("tiendanube"), url, KEY)) as remote,
     ):
-        shop = Shop(remote, local.catalog.settings, Assumptions())
-        known = Known(origin("tiendanube", url), url, "shop", "shop")
-        member = Member("shop", shop, Links(known), Policy("sync", shares_counts=True))
+        member = member_for(remote, local)
+        one_round(local, member)
+        reading = best_time(lambda: list(member.shop.listing()))
+        return reading, best_time(lambda: one_round(local, member))
 
-        def one_round() -> None:
-            (round_ := Round(local, [member])).sync()
-            if error := round_.reports[member].error:
-                raise error
 
-        one_round()
-        return best_time(lambda: list(shop.listing())), best_time(one_round)
+def member_for(remote: Remote, local: OpenCatalog) -> Member:
+    shop = Shop(remote, local.catalog.settings, Assumptions())
+    known = Known(origin(shop.dialect.name, shop.url), shop.url, "shop", "shop")
+    return Member("shop", shop, Links(known), Policy("sync", shares_counts=True))
+
+
+def one_round(local: OpenCatalog, member: Member) -> None:
+    (round_ := Round(local, [member])).sync()
+    if error := round_.reports[member].error:
+        raise error
 
 
 def _sales(bench: Bench, database: str, url: str) -> list[float]:

@@ -1,5 +1,6 @@
 """Data and helpers that many test modules use."""
 
+import socket
 import time
 from decimal import Decimal
 
@@ -69,3 +70,10 @@ def until(condition, seconds=30):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
+
+
+def serve_in_public(serve, *more):
+    """`serve --sync` at an address that shops can deliver their webhooks to."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    return serve("--sync", "--port", port, "--public-url", f"http://127.0.0.1:{port}", *more)

@@ -26,15 +26,18 @@ def blocks(page, language):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(page, "console")))
 def test_commands_print_what_the_page_shows(page, tmp_path, request):
-    """Port 8000 is the demo, as `make run` serves it, and 8001 the stand-in for a new shop."""
+    """Port 8000 is the demo, as `make run` serves it, 8001 the stand-in for a new shop, and the
+    others two shops that are connected to an empty catalog."""
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     (tmp_path / ".venv").symlink_to(sys.prefix)
     session = "".join(blocks(page, "console"))
     for port, arguments in {
         "8000": "--demo",
         "8001": "--key rehearsal --database sqlite:///rehearsal.db --follow live",
+        "8002": "--demo --key rehearsal --database sqlite:///tienda.db",
+        "8003": "--demo --key rehearsal --database sqlite:///web.db",
     }.items():
-        if port == "8000" or port in session:
+        if port in session or (port == "8000" and "8002" not in session):
             server = GatewayProcess(tmp_path, arguments.split())
             request.addfinalizer(server.stop)
             session = re.sub(f"(http://)?localhost:{port}", server.url, session)

@@ -57,7 +57,7 @@ export function comparison(catalog, act) {
     return fill(holder,
       h("div", {},
         variants.map((variant) => figures(variant, differs, own && variant.sku !== own.sku)),
-        own && !variants.length && h(is_linked ? "span.quiet" : "span.badge.assumed", {}, is_linked ? "not seen yet" : "unlinked"),
+        own && !variants.length && h(is_linked ? "span.quiet" : "span.badge.assumed", {}, is_linked ? "not in the last listing" : "unlinked"),
         likely && h("div.quiet", {}, `Likely ${likely.sku ?? likely.name}: ${likely.reason}`)),
       is_linked ? button("Unlink", () => run("unlink", { sku: `id:${own.id}` })) : button("Link", ask));
   }

@@ -3,13 +3,14 @@
 import random
 import subprocess
 import sys
+import time
 from decimal import Decimal
 
 import pytest
 
 from core.model import Price
 from gateway.laws.harness import KEY
-from tests.support import base_url, client, product, until, variant
+from tests.support import base_url, client, product, serve_in_public, until, variant
 
 pytestmark = pytest.mark.pretix
 
@@ -69,3 +70,25 @@ def test_sixty_sales_in_four_places(event, gateway, serve, cli, tmp_path, monkey
             watch.communicate()
     cli("sync", "--apply")
     assert counts() == [140] * 4
+
+
+def test_an_order_crosses_without_a_poll(event, serve, tmp_path, monkeypatch, record_property):
+    (euros := tmp_path / "euros.toml").write_text('[catalog.default]\ncurrency = "EUR"')
+    shop = serve("--database", "sqlite:///shop.db", "--config", euros)
+    other = client(shop, "tiendanube")
+    other.post("/products", json={"name": "Pass", "variants": [{"price": "8.00", "stock": 10}]})
+    tables = SHOP.format("tiendanube", base_url(shop, "tiendanube"), "STAND_IN")
+    tables += SHOP.format("pretix", event.url, "PRETIX_KEY") + "notify = true"
+    (tmp_path / "gateway.toml").write_text(tables.replace("0.5", "3600"))
+    monkeypatch.setenv("STAND_IN", KEY)
+    monkeypatch.setenv("PRETIX_KEY", event.key)
+    serve_in_public(serve)
+    until(lambda: event.available() == [10], 30)
+    [item], delays = event.items(), []
+    for left in (9, 8, 7, 6, 5):
+        event.order(item["id"])
+        started = time.monotonic()
+        until(lambda n=left: other.get("/products/1/variants/2").json()["stock"] == n, 30)
+        delays.append(round(time.monotonic() - started, 2))
+    record_property("seconds", delays)
+    assert event.available() == [5]
