@@ -46,15 +46,16 @@ from dialects.kit.calling.client import Client
 from dialects.kit.calling.remote import Remote
 from dialects.kit.calling.writes import Batch, StockState, StockWrite, Write
 from dialects.kit.dialect import Dialect
+from dialects.kit.files import units
 from dialects.kit.files.document import Document, Shape
 from dialects.kit.files.format import Format, Names, Said
 from dialects.kit.files.losses import Loss, LossKind
 from dialects.kit.files.scope import Scope
-from dialects.kit.files.sheets import audience, keeping
+from dialects.kit.files.sheets import audience, keeping, numbers
 from dialects.kit.files.sheets.cells import Cell
 from dialects.kit.files.sheets.columns import Column
 from dialects.kit.files.sheets.sheet import Sheet
-from dialects.kit.files.sheets.table import Table, header_key, likeness
+from dialects.kit.files.sheets.table import Table, header_key, header_row, likeness
 from dialects.kit.files.textfiles import as_utf8
 from dialects.kit.http.access import Allowance, EmptyKey, Idempotency, KeyHeader, NoKey, Usage
 from dialects.kit.http.envelopes import (
@@ -242,6 +243,7 @@ __all__ = [
     "from_minor",
     "has_strings_only",
     "header_key",
+    "header_row",
     "host_of",
     "images",
     "jsontext",
@@ -250,6 +252,7 @@ __all__ = [
     "label",
     "likeness",
     "moment",
+    "numbers",
     "paging",
     "phrase",
     "pick",
@@ -267,5 +270,6 @@ __all__ = [
     "taken_out",
     "text_in",
     "to_minor",
+    "units",
     "webhooks",
 ]  # fmt: skip

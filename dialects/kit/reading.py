@@ -31,7 +31,10 @@ def resemblance(dialect: Platform, payload: Any) -> tuple[int, int] | None:
     if not contents.records:
         return int(not bare), 0
     first = contents.records[0]
-    if not isinstance(first, dict):
+    is_inside_a_stranger = (
+        bare and first is not payload and isinstance(payload, dict) and "id" in payload
+    )
+    if not isinstance(first, dict) or is_inside_a_stranger:
         return None
     wire = dialect.product_wire if is_product(dialect, first) else dialect.lone_wire(first)
     known = max(fit(wire, first), fit(wire, wire.prepare(first)))

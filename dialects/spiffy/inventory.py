@@ -8,8 +8,12 @@ HS Code, COO, and then a column for each location
 import re
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from core.errors import Invalid, Malformed, Problem
-from dialects.kit import Cell, Loss, Table, header_key, likeness
+from core.model import Level, Variant
+from core.stock import spread
+from dialects.kit import Cell, Loss, Table, header_key, keeping, likeness, numbers
 
 _PARTS = ("Incoming", "Unavailable", "Committed", "Available", "On hand")
 HEADERS = (
@@ -18,6 +22,7 @@ HEADERS = (
 )
 _NAMING = re.compile(r"handle|title|sku|option\d(name|value)")
 _OF_PRODUCT_SHEETS = re.compile(r"variant\w+|price|inventory\w+|vendor|status|published")
+_LOCATIONS = "_locations"
 _NO_COUNT = ("", "not stocked")
 
 
@@ -30,11 +35,25 @@ def as_product_sheet(table: Table) -> tuple[Table, list[Loss]]:
     return _Inventory(table, keys, by_row).converted()
 
 
+def with_other_locations(owner: str, seen: Variant, sent: Variant) -> Variant:
+    """The locations that a file leaves out keep their counts, less what has been sold since."""
+    held, named = (each.slots.get(owner, {}).get(_LOCATIONS) for each in (seen, sent))
+    if not (held and named and seen.stock is not None):
+        return sent
+    levels = spread([Level(*each) for each in held.items()], seen.stock)
+    spelled = {likeness(level.location): level.location for level in levels}
+    counts = {level.location: level.stock or 0 for level in levels}
+    counts |= {spelled.get(likeness(place), place): count for place, count in named.items()}
+    return keeping.with_kept(replace(sent, stock=sum(counts.values())), owner, {_LOCATIONS: counts})
+
+
 class _Inventory:
     def __init__(self, table: Table, keys: Sequence[str], by_row: bool) -> None:
         self._table, self._keys, self._by_row = table, keys, by_row
         self._naming = [place for place, key in enumerate(keys) if _NAMING.fullmatch(key)]
         self._problems: list[str] = []
+        counts = (c for _, row in table.rows for p, c in enumerate(row) if p not in self._naming)
+        self._marks = numbers.marks_of_counts({str(cell).strip() for cell in counts})
 
     def converted(self) -> tuple[Table, list[Loss]]:
         variants: dict[tuple[Cell, ...], tuple[int, list[Cell], dict[str, int]]] = {}
@@ -63,7 +82,8 @@ class _Inventory:
             for number, _, levels in variants.values()
             if len(levels) > 1
         ]
-        return Table(header, rows, self._table.delimiter), losses + self._unread()
+        kept = {number: {_LOCATIONS: levels} for number, _, levels in variants.values() if levels}
+        return Table(header, rows, self._table.delimiter, kept=kept), losses + self._unread()
 
     @staticmethod
     def _is_label(key: str) -> bool:
@@ -98,6 +118,9 @@ class _Inventory:
             return int(whole[1])
         if re.fullmatch(r"[0-9]E\+0[0-9]", text):
             return int(float(text))
+        ways = numbers.readings(text) if len(self._marks) == 1 else {}
+        if (count := ways.get(min(self._marks, default=""))) and count == count.to_integral():
+            return int(count)
         if text.lower() not in _NO_COUNT:
             where = f"row {number}, column {self._table.header[place]}"
             self._problems.append(f"{where}: {text[:60]!r}: it must be an integer")

@@ -11,7 +11,7 @@ from core.groups import gallery, image_of
 from core.model import MAX_COUNT, Image, Product, Variant, single_price
 from core.money import trimmed
 from core.text import UNNAMED_OPTION, UNNAMED_VALUE, join_tags, pick, split_tags, text_in
-from dialects.kit import Column, Loss, LossKind, Names, Scope, Sheet, Table, audience, keeping
+from dialects.kit import Column, Loss, LossKind, Names, Said, Scope, Sheet, Table, audience, keeping
 from dialects.spiffy import inventory, mapping, wire
 from dialects.spiffy.shopify import TRACKER
 
@@ -37,7 +37,7 @@ class Row(keeping.Row):
     option3: Annotated[Words, Column(("Option3 Name",), "product")] = None
     value3: Annotated[Words, Column(("Option3 Value",))] = None
     sku: Annotated[Words, Column(("Variant SKU", "SKU"), code=True)] = None
-    grams: Annotated[Number, Column(("Variant Grams", "Weight value (grams)"))] = None
+    grams: Annotated[Number, Column(("Variant Grams", "Weight value (grams)"), unit="g")] = None
     tracker: Annotated[Words, Column(("Variant Inventory Tracker", "Inventory tracker"))] = None
     stock: Annotated[
         int | None, Column(("Variant Inventory Qty", "Inventory quantity"), signed=True, quiet=True)
@@ -86,7 +86,7 @@ _TRACKER_APP = "Variant Inventory Tracker"
 class ShopifySheet(Sheet[Row]):
     name = "shopify-csv"
     title = "Shopify's CSV"
-    row = Row
+    row: type[Row] = Row
     may_default_price = True
     gates = {"published": (True, False), "status": ("active", "draft")}
     usual = {
@@ -96,6 +96,11 @@ class ShopifySheet(Sheet[Row]):
         **dict.fromkeys(inventory.HEADERS, ()),
     }
     telling = r"(url)?handle|bodyhtml|variant\w+|option\d\w+|inventory\w+|compareatprice"
+    own_unread = (
+        r"googleshopping\w+|\w*metafields\w+|(standardized|custom)producttype|productcategory"
+        r"|included\w+|(compareat)?price\w+|option\dlinkedto|(variant)?taxcode|unitprice\w+|collection"
+    )
+    tracker = TRACKER
     of_product = r"product\.metafields|^(product category|gift card|included /|google shopping /)"
     of_buyers = r"(?i:(compare.at )?price /.*|included /.*|gift card)"
     names = Names(
@@ -110,6 +115,9 @@ class ShopifySheet(Sheet[Row]):
 
     def converted(self, read: Table) -> tuple[Table, list[Loss]]:
         return inventory.as_product_sheet(read)
+
+    def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
+        return inventory.with_other_locations(self.name, seen, sent)
 
     def tidied(self, rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
         """The first row's gender and age group hold for the later ones that have none."""
@@ -133,7 +141,7 @@ class ShopifySheet(Sheet[Row]):
         yield from audience.unknown_words(row)
 
     def rows_of(self, product: Product, scope: Scope) -> list[Row]:
-        rows = [self._row(product, variant) for variant in product.variants] or [Row()]
+        rows = [self.variant_row(product, variant) for variant in product.variants] or [self.row()]
         rows[0] = replace(
             rows[0],
             description=pick(product.description, scope.language),
@@ -150,7 +158,7 @@ class ShopifySheet(Sheet[Row]):
             return replace(row, images=image.src, image_position=place, alt=alt, kept=kept)
 
         return [
-            pictured(row or Row(), image, place) if image else row
+            pictured(row or self.row(), image, place) if image else row
             for place, (row, image) in enumerate(zip_longest(rows, gallery(product)), 1)
         ]
 
@@ -193,13 +201,13 @@ class ShopifySheet(Sheet[Row]):
             age_group=row.age_group or None,
             slots=mapping.SLOT.keep(wire.Variation(**own)),
         )
-        is_app = row.tracker and row.tracker.lower() != TRACKER
+        is_app = row.tracker and row.tracker.lower() != self.tracker
         return keeping.with_kept(variant, self.name, {_TRACKER_APP: row.tracker} if is_app else {})
 
-    def _row(self, product: Product, variant: Variant) -> Row:
+    def variant_row(self, product: Product, variant: Variant) -> Row:
         own, image = wire.Variation(**mapping.SLOT.show(variant.slots)), image_of(product, variant)
-        tracker = variant.slots.get(self.name, {}).get(_TRACKER_APP) or TRACKER
-        return Row(
+        tracker = variant.slots.get(self.name, {}).get(_TRACKER_APP) or self.tracker
+        return self.row(
             value1=UNNAMED_VALUE,
             sku=variant.sku,
             grams=variant.grams and trimmed(variant.grams),

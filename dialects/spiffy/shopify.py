@@ -1,5 +1,6 @@
 """Shopify's Admin and storefront JSON, which looks like Spiffy's but can hide a product."""
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, Any
@@ -9,11 +10,13 @@ from msgspec.structs import replace
 
 from core import model
 from core.errors import Malformed
+from core.money import EXPONENTS
 from dialects.kit import (
     COMPUTED,
     REQUIRED,
     Choice,
     Contents,
+    Document,
     Identifier,
     Integer,
     Loss,
@@ -25,25 +28,25 @@ from dialects.kit import (
     Slot,
     String,
     Wire,
+    as_utf8,
+    jsontext,
+    read_document,
+    units,
 )
+from dialects.spiffy import graphql, wire
 from dialects.spiffy import mapping as spiffy
-from dialects.spiffy import wire
 from dialects.spiffy.rooted import NAMES, Rooted
 
 NAME = "shopify-json"
 TRACKER = "shopify"
 
+_BEYOND_DOUBT = 1000, 0
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")
 _DRAFT = {"status": "draft", "published": False}
-_GRAMS = {
-    "g": Decimal(1),
-    "kg": Decimal(1000),
-    "oz": Decimal("28.349523125"),
-    "lb": Decimal("453.59237"),
-}
 _TELLING_KEYS = {
     *("status", "published", "published_at", "published_scope", "template_suffix", "price_min"),
     *("admin_graphql_api_id", "available", "featured_image", "fulfillment_service"),
-    *("weight_unit", "inventory_item_id"),
+    *("weight_unit", "inventory_item_id", "inventory_levels"),
 }
 
 
@@ -61,7 +64,7 @@ class Variant(Wire):
     barcode: wire.Code = ""
     grams: wire.Measure = 0.0
     weight: Annotated[Decimal | UnsetType, Number(as_string=False)] = UNSET
-    weight_unit: Annotated[str | UnsetType, Choice(*_GRAMS, closed=True)] = UNSET
+    weight_unit: Annotated[str | UnsetType, Choice(*units.GRAMS, closed=True)] = UNSET
     inventory_management: str | None = None
     inventory_policy: Annotated[str, Choice("deny", "continue", closed=True)] = "deny"
     inventory_quantity: wire.Quantity = None
@@ -76,11 +79,29 @@ class Variant(Wire):
 
     @classmethod
     def prepare(cls, raw: dict[str, Any]) -> dict[str, Any]:
-        raw = wire.Variation.prepare(raw)
+        raw = _with_plain_numbers(wire.Variation.prepare(raw))
         if isinstance(image := raw.get("featured_image"), dict):
             rest = {key: value for key, value in raw.items() if key != "featured_image"}
             return {"image_id": image.get("id")} | rest
         return raw
+
+
+def _with_plain_numbers(raw: dict[str, Any]) -> dict[str, Any]:
+    """The count may be given by location, and a weight with its unit. JSON's mark is the point."""
+    plain, levels = dict(raw), raw.get("inventory_levels")
+    if levels and isinstance(levels, list) and all(isinstance(level, dict) for level in levels):
+        counts = [level.get("available") for level in levels]
+        if all(type(count) is int for count in counts):
+            del plain["inventory_levels"]
+            if raw.get("inventory_quantity") is None:
+                plain["inventory_quantity"] = sum(filter(None, counts))
+    if isinstance(count := raw.get("inventory_quantity"), str) and _THOUSANDS.fullmatch(count):
+        plain["inventory_quantity"] = count.replace(",", "")
+    if isinstance(weight := raw.get("weight"), str) and (split := units.split_unit(weight))[1]:
+        plain["weight"], plain["weight_unit"] = split
+    if isinstance(unit := plain.get("weight_unit"), str):
+        plain["weight_unit"] = units.unit_named(unit) or unit
+    return plain
 
 
 class Option(Wire):
@@ -159,7 +180,7 @@ class _Mapping:
         if payload.available is False and payload.inventory_quantity is None:
             variant = replace(variant, stock=0, uncounted=False, backorder=False)
         if payload.weight and payload.weight_unit and not variant.grams:
-            variant = replace(variant, grams=payload.weight * _GRAMS[payload.weight_unit])
+            variant = replace(variant, grams=payload.weight * units.GRAMS[payload.weight_unit])
         app = None if payload.inventory_management == TRACKER else payload.inventory_management
         return replace(variant, slots=variant.slots | _SLOT.keep(payload, inventory_management=app))
 
@@ -206,7 +227,27 @@ class ShopifyJson(Rooted):
     )
 
     def resemblance(self, payload: Any) -> tuple[int, int] | None:
+        if graphql.as_rest(payload):
+            return _BEYOND_DOUBT
         return super().resemblance(payload) if is_shopifys(self.unwrap(payload)) else None
+
+    def spans_lines(self, first: bytes) -> bool:
+        return bool(graphql.kind_of(jsontext.parse(as_utf8(first))))
+
+    def read(self, data: bytes, scope: Scope) -> Document:
+        text = as_utf8(data)
+        first, *more = filter(bytes.strip, text.splitlines()) if b"gid:" in text else [text]
+        is_bulk = more and first.rstrip().endswith(b"}") and self.spans_lines(first)
+        payload = [*map(jsontext.parse, [first, *more])] if is_bulk else jsontext.parse(text)
+        if (records := graphql.as_rest(payload)) is None:
+            return read_document(self, payload, scope)
+        named = {*graphql.currencies_in(payload), *filter(None, [scope.settings.currency])}
+        if len(named) > 1 or named - EXPONENTS.keys():
+            raise Malformed(f"the prices cannot be in {' and '.join(sorted(named))}")
+        settings = replace(scope.settings, currency=min(named, default=None))
+        document = read_document(self, records, self.scope(settings, scope.follow))
+        document.currency, document.is_rewritten = settings.currency, True
+        return document
 
     def completed(
         self, scope: Scope, said: Said, seen: model.Variant, sent: model.Variant

@@ -31,10 +31,10 @@ class Row(keeping.Row):
     promotional_price: Annotated[
         Number, Column(("Precio promocional", "Preço promocional"), money=True)
     ] = None
-    weight: Annotated[Number, Column(("Peso (kg)",))] = None
-    height: Annotated[Number, Column(("Alto (cm)", "Altura (cm)"))] = None
-    width: Annotated[Number, Column(("Ancho (cm)", "Largura (cm)"))] = None
-    depth: Annotated[Number, Column(("Profundidad (cm)", "Comprimento (cm)"))] = None
+    weight: Annotated[Number, Column(("Peso (kg)",), unit="kg")] = None
+    height: Annotated[Number, Column(("Alto (cm)", "Altura (cm)"), unit="cm")] = None
+    width: Annotated[Number, Column(("Ancho (cm)", "Largura (cm)"), unit="cm")] = None
+    depth: Annotated[Number, Column(("Profundidad (cm)", "Comprimento (cm)"), unit="cm")] = None
     stock: Annotated[
         int | None, Column(("Stock", "Estoque"), signed=True, nothing=("-", "ND", "N/D", "∞"))
     ] = None
@@ -109,7 +109,11 @@ class TiendanubeSheet(Sheet[Row]):
     delimiter = ";"
     encoding = "utf-8-sig"
     gates = {"published": (True, False), "visibility": ("", "")}
-    telling = r"identificador\w+|\w+depropiedad\d|\w+davariacao\d|mostraren\w+|exibirna\w+"
+    languages = ("es", "pt")
+    telling = (
+        r"identificador\w+|\w+depropiedad\d|\w+davariacao\d|mostraren\w+|exibirna\w+"
+        r"|enviosincargo|fretegratis|produc?tofisico|\w+paraseo|mpn\w+|rangodeedad|faixaetaria"
+    )
     remarks = {"compare_at": "Tiendanube shows one only above a price that is not 0"}
     names = Names(
         product={"active": ("published", "visibility"), "options": "option1"},

@@ -65,9 +65,12 @@ async def body_of(request: Request) -> bytes:
 
 
 def parameters(request: Request, kind: type[Any]) -> Any:
-    given = {name: value for name, value in request.query_params.items() if value}
-    if any("\0" in value for value in given.values()):
+    """Only `column` may be given several times."""
+    given: dict[str, Any] = {name: value for name, value in request.query_params.items() if value}
+    if any("\0" in value for _, value in request.query_params.multi_items()):
         raise Malformed("the query must not contain NUL characters")
+    if "column" in given:
+        given["column"] = request.query_params.getlist("column")
     try:
         return msgspec.convert(given, kind, strict=False)
     except msgspec.ValidationError as error:

@@ -14,6 +14,9 @@ from core.catalog import Catalog
 from core.commit import Planning
 from core.errors import Conflict
 from dialects.kit.canonical import Canonical
+from dialects.kit.files.headers import chosen_columns
+from dialects.kit.files.sheets.parsed import table_for
+from dialects.kit.files.sheets.sheet import Sheet
 from dialects.kit.registry import format_named
 from gateway.admin.endpoints import body_of, catalog_of, parameters, reply, route
 from gateway.admin.translating import Reading, Translating, reply_with
@@ -32,13 +35,14 @@ _MOST_LINES = 5000
 
 class _Importing(Reading, kw_only=True):
     dry_run: bool = False
+    known_only: bool = False
     plan: str | None = None
     """The `plan` of a dry run. The import is refused if it would now do anything else."""
 
 
 async def import_(state: State, request: Request) -> Response:
     catalog, asked = catalog_of(state, request), parameters(request, _Importing)
-    given, planning = await uploaded(request, asked, catalog, with_entries=True)
+    given, planning = await uploaded(request, asked, catalog, True, asked.known_only)
 
     def approve(plan: Imported) -> None:
         if asked.plan not in (None, _digest(plan.entries)):
@@ -50,7 +54,30 @@ async def import_(state: State, request: Request) -> Response:
     lines = (line for entry in done.entries for line in entry.lines("catalog"))
     described = {"format": given.format.name, "summary": str(done), "plan": _digest(done.entries)}
     listed = {"lines": list(islice(lines, _MOST_LINES)), "lines_left_out": sum(1 for _ in lines)}
-    return reply(outcome_of(done) | described | listed)
+    return reply(outcome_of(done) | described | listed | {"notes": [*given.notes, *done.remarks()]})
+
+
+async def columns(state: State, request: Request) -> Response:
+    """How a sheet's columns would be read, also where that is too ambiguous for an import."""
+    asked, body = parameters(request, Reading), io.BytesIO(await body_of(request))
+
+    def described() -> dict[str, object]:
+        assumed = _assumed(asked)
+        given = Input(body, asked.source, assumed._replace(columns=None))
+        if not isinstance(sheet := given.format, Sheet):
+            return {"columns": []}
+        table = table_for(sheet, given.whole, assumed.columns or {})
+        is_converted = sheet.converted(table)[0] is not table
+        headers = [] if is_converted else sheet.headers_of(table, assumed.columns or {})
+        sheets = [table.worksheet, *table.other_worksheets] if table.other_worksheets else []
+        return {"columns": headers, "fields": sheet.fields, "sheets": sheets}
+
+    return reply(await run_in_threadpool(described))
+
+
+def _assumed(asked: Reading) -> Assumptions:
+    sheet = asked.decimal_mark, asked.fit, chosen_columns(asked.column), asked.sheet
+    return Assumptions(asked.language, asked.currency, "docs", *sheet)
 
 
 async def export(state: State, request: Request) -> Response:
@@ -64,13 +91,19 @@ async def export(state: State, request: Request) -> Response:
 
 
 async def uploaded(
-    request: Request, asked: Reading, catalog: Catalog, with_entries: bool = False
+    request: Request,
+    asked: Reading,
+    catalog: Catalog,
+    with_entries: bool = False,
+    known_only: bool = False,
 ) -> tuple[Input, Planning[Imported]]:
     """The request's file, and the plan of its import."""
     body = io.BytesIO(await body_of(request))
-    assumed = Assumptions(asked.language, asked.currency, "docs", asked.decimal_mark, asked.fit)
-    given = await run_in_threadpool(Input, body, asked.source)
-    planning = await run_in_threadpool(planning_of, given, assumed, catalog, with_entries)
+    assumed = _assumed(asked)
+    given = await run_in_threadpool(Input, body, asked.source, assumed)
+    planning = await run_in_threadpool(
+        planning_of, given, assumed, catalog, with_entries, known_only
+    )
     await planning.read()
     await run_in_threadpool(planning.make)
     return given, planning
@@ -88,6 +121,7 @@ def _digest(entries: Sequence[Entry]) -> str:
 
 
 ROUTES = [
+    route("POST", "/columns", columns),
     route("POST", "/catalogs/{name}/import", import_),
     route("GET", "/catalogs/{name}/export", export),
 ]

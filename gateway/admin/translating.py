@@ -12,6 +12,7 @@ from starlette.responses import Response
 from core.model import Settings
 from dialects.kit.canonical import Canonical
 from dialects.kit.files.document import Shape
+from dialects.kit.files.headers import chosen_columns
 from dialects.kit.files.scope import Follow
 from dialects.kit.registry import dialects, format_named
 from gateway.admin.endpoints import body_of, parameters, reply, route
@@ -28,6 +29,8 @@ class Reading(Struct, kw_only=True, forbid_unknown_fields=True):
     currency: str | None = None
     decimal_mark: Literal[".", ","] | None = None
     fit: bool = False
+    column: list[str] = []
+    sheet: str | None = None
 
 
 class Translating(Reading, kw_only=True):
@@ -44,7 +47,7 @@ class _Example(Struct):
 
 async def translate_body(state: State, request: Request) -> Response:
     arguments = asdict(parameters(request, Translating))
-    as_text = arguments.pop("text")
+    as_text, arguments["columns"] = arguments.pop("text"), chosen_columns(arguments.pop("column"))
     result = await run_in_threadpool(partial(translate, await body_of(request), **arguments))
     return reply_with(result, as_text)
 

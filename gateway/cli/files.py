@@ -1,13 +1,17 @@
 """translate, import and export."""
 
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import click
 
+from core.errors import Malformed
+from dialects.kit.files.headers import chosen_columns, lines_about
+from dialects.kit.files.losses import Loss
 from dialects.kit.registry import format_named
-from gateway.cli.common import FOLLOW, FORMATS, option, options
+from gateway.cli.common import FOLLOW, FORMATS, option, options, say
 from gateway.cli.database import Place, catalog_options
 from gateway.cli.output import deliver
 from gateway.cli.taking_in import take_in
@@ -17,6 +21,19 @@ from gateway.imports.file import planning_of
 from gateway.translation.api import JSON, Job
 from gateway.translation.inputs import Input
 from gateway.translation.translator import Assumptions, Mode
+
+
+def _columns(given: Sequence[str]) -> dict[str, str]:
+    try:
+        return chosen_columns(given)
+    except Malformed as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def _say_how_read(given: Input) -> None:
+    for line in (*lines_about(given.headers), *given.notes):
+        say(line)
+
 
 PATH = click.Path(path_type=Path, dir_okay=False)
 
@@ -36,8 +53,21 @@ text_options = options(
         "--currency", metavar="CODE", help="The currency of prices that name none, such as ARS."
     ),
 )
-mark_option = option(
-    "--decimal-mark", type=click.Choice([".", ","]), help="For sheets where 1.299 could be either."
+sheet_options = options(
+    option(
+        "--column",
+        "columns",
+        metavar="HEADER=FIELD",
+        multiple=True,
+        callback=lambda _context, _option, given: _columns(given),
+        help="Read a sheet's column as sku, price, stock, name, option, ... or ignore it.",
+    ),
+    option("--sheet", metavar="NAME", help="The one to read of a workbook's sheets."),
+    option(
+        "--decimal-mark",
+        type=click.Choice([".", ","]),
+        help="For sheets where 1.299 could be either.",
+    ),
 )
 target_options = options(
     option("--to", "target", type=FORMATS, required=True),
@@ -60,7 +90,7 @@ target_options = options(
 
 @click.command()
 @click.argument("file", type=click.File("rb"), default="-")
-@options(source_option, target_options, loss_options, text_options, mark_option, fit_option)
+@options(source_option, target_options, loss_options, text_options, sheet_options, fit_option)
 @option(
     "--onto",
     type=click.File("rb"),
@@ -87,12 +117,20 @@ def translate(
     if onto and mode == "create":
         raise click.UsageError("--onto gives the original back, so it cannot go with --as create")
     job = Job(file, source, target, mode, Assumptions(**assumed), onto.read() if onto else None)
-    deliver(job.parts(), output, report, strict, indent=job.media_type == JSON)
+
+    def parts() -> Iterator[tuple[bytes, list[Loss]]]:
+        yield from job.parts()
+        _say_how_read(job.input)
+
+    deliver(parts(), output, report, strict, indent=job.media_type == JSON)
 
 
 @click.command("import")
 @click.argument("file", type=click.File("rb"))
-@options(source_option, catalog_options, loss_options, text_options, mark_option)
+@options(source_option, catalog_options, loss_options, text_options, sheet_options)
+@option(
+    "--known-only", is_flag=True, help="Update what matches, create nothing, and list the rest."
+)
 @options(fit_option, dry_run_option)
 def import_(
     file: IO[bytes],
@@ -101,6 +139,7 @@ def import_(
     report: Path | None,
     strict: bool,
     dry_run: bool,
+    known_only: bool,
     **assumed: Any,
 ) -> None:
     """Import FILE into a catalog, all or nothing. Importing it again updates.
@@ -108,11 +147,13 @@ def import_(
     \b
     Examples:
       variant-gateway import products.csv --currency ARS --language es
+      variant-gateway import supplier.xlsx --known-only --column "Precio lista=price" --dry-run
       variant-gateway import --from core backup.json --database sqlite:///restored.db
     """
-    given = Input(file, source)
+    given = Input(file, source, assumptions := Assumptions(**assumed))
     with place.opened() as local:
-        planning = planning_of(given, Assumptions(**assumed), local.catalog, with_entries=dry_run)
+        planning = planning_of(given, assumptions, local.catalog, dry_run, known_only)
+        _say_how_read(given)
         take_in(local, planning, "Imported", report, strict, dry_run)
 
 

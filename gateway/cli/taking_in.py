@@ -49,6 +49,8 @@ def approve_intake(report: Path | None, strict: bool, dry_run: bool, plan: Impor
     for entry in () if dry_run else plan.entries:
         for line in entry.news("catalog"):
             say(line)
+    for line in plan.remarks():
+        say(line)
     with reporting(report) as losses:
         losses.add(plan.losses)
     if strict:

@@ -9,7 +9,7 @@ export const key = {
 };
 
 export async function send(path, query = {}, details = {}) {
-  const given = Object.entries(query).filter(([, value]) => value);
+  const given = Object.entries(query).flatMap(([name, values]) => [values].flat().filter(Boolean).map((value) => [name, value]));
   const headers = { Authorization: `Bearer ${key.get()}` };
   const response = await fetch(`_gateway/${path}?${new URLSearchParams(given)}`, { headers, ...details });
   if (response.ok) return response;

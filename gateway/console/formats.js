@@ -17,6 +17,7 @@ export function settings(names, formats, onchange) {
     currency: ["Currency", word("BRL")],
     language: ["Language", word("en")],
     decimal_mark: ["Decimal mark", choice([["", "Detect it"], [".", "Point"], [",", "Comma"]], onchange)],
+    known_only: ["What the catalog lacks", choice([["", "Create it"], ["true", "Only update"]], onchange)],
     fit: ["Beyond the target's limits", choice([["", "Report it"], ["true", "Fit it"]], onchange)],
   };
   return {

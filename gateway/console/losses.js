@@ -1,3 +1,4 @@
+import { inOwnWords } from "./columns.js";
 import { download, h, plural, table } from "./dom.js";
 
 const SERIOUS_FIRST = ["refused", "warning", "unresolved", "fitted", "rounded", "joined", "assumed", "dropped"];
@@ -16,7 +17,7 @@ export function lossCard(losses) {
       h("td", {}, h("span.mono", {}, name), h("br"), h(`span.badge.${kind}`, {}, kind)),
       h("td", {}, LEVELS[level]),
       h("td", {}, records > 1 ? plural(records, "record") : record),
-      h("td", {}, reason, h("div.mono.quiet", {}, example.slice(0, 80))));
+      h("td", {}, inOwnWords(reason), h("div.mono.quiet", {}, example.slice(0, 80))));
   });
   const title = losses.length === 1 ? "1 loss" : `${losses.length.toLocaleString("en")} losses`;
   return h("section.card", {},

@@ -8,14 +8,18 @@ from core.commit import Planning
 from core.errors import Malformed
 from core.transaction import Transaction
 from gateway.config import check_settings
-from gateway.imports.plan import Imported, plan_import
+from gateway.imports.plan import Imported, Terms, plan_import
 from gateway.imports.products import keys_of
 from gateway.translation.inputs import Input
 from gateway.translation.translator import Assumptions
 
 
 def planning_of(
-    given: Input, assumed: Assumptions, catalog: Catalog, with_entries: bool = False
+    given: Input,
+    assumed: Assumptions,
+    catalog: Catalog,
+    with_entries: bool = False,
+    known_only: bool = False,
 ) -> Planning[Imported]:
     """Reads the whole file, and nothing yet of the catalog."""
     check_settings(assumed.settings(catalog.settings))
@@ -23,12 +27,13 @@ def planning_of(
     documents = list(given.documents(scope))
     if any(document.error for document in documents):
         raise Malformed("an error envelope holds nothing to import")
+    for document in documents if assumed.language else ():
+        document.language = None
     products = (product for document in documents for product in document.products)
     keys = keys_of(products, given.format, catalog.settings.language)
     keys.needs_shelves = any(document.ledger for document in documents)
-    return Planning(
-        catalog, partial(plan_import, documents, given.format, scope, with_entries), keys
-    )
+    plan = partial(plan_import, documents, Terms(given.format, scope, with_entries, known_only))
+    return Planning(catalog, plan, keys)
 
 
 async def commit(

@@ -1,5 +1,6 @@
 """The plan of an import: every decision, made on a draft of the catalog. It does no I/O."""
 
+import dataclasses
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,16 +18,18 @@ from core.merge import Mentions
 from core.model import Product, Variant
 from core.saving import is_edited
 from core.settle import settled
-from core.text import pick
+from core.text import label, pick, refiled
 from dialects.kit.canonical import Canonical
 from dialects.kit.files.document import Document, Ledger
 from dialects.kit.files.format import Format
+from dialects.kit.files.headers import OPTION, choice
 from dialects.kit.files.losses import Loss
 from dialects.kit.files.scope import Scope
 from gateway.differences import Entry, entry_for
+from gateway.imports.cautions import cautions
 from gateway.imports.merging import Intake, remarks_on
 from gateway.imports.products import Finder
-from gateway.imports.variants import Aligner
+from gateway.imports.variants import Aligner, without_lookalikes
 from gateway.origins import id_in, origin
 from gateway.translation.numbering import coalesced
 from gateway.translation.report import counted
@@ -42,6 +45,15 @@ class Restore(NamedTuple):
     with_records: bool
 
 
+class Terms(NamedTuple):
+    """`with_entries` lists each change. `known_only` passes over what would be created."""
+
+    source: Format
+    scope: Scope
+    with_entries: bool = False
+    known_only: bool = False
+
+
 @dataclass
 class Imported:
     """What an import or a pull does. The products themselves are in the draft."""
@@ -54,6 +66,10 @@ class Imported:
     entries: list[Entry] = field(default_factory=list)
     variants_created: int = 0
     restores: list[Restore] = field(default_factory=list)
+    unknown: list[Refusal] = field(default_factory=list)
+    """What was passed over, as it matches nothing."""
+    language: str | None = None
+    """Set if the texts are taken to be in that of the file's headers."""
     _said_once: set[tuple[str, str]] = field(default_factory=set)
 
     def count(self, variants: int, before: Product | None, after: Product) -> None:
@@ -71,6 +87,13 @@ class Imported:
                 self.losses.append(loss)
             if loss.record == "document":
                 self._said_once.add((loss.field, loss.reason))
+
+    def remarks(self) -> Iterator[str]:
+        if self.language:
+            yield f"The texts are taken as {self.language}, as the headers are; --language sets it."
+        if self.unknown:
+            yield f"Left out {counted(len(self.unknown), 'record')} that the catalog does not have:"
+            yield from (f"  {line}" for _, line in sorted(self.unknown, key=itemgetter(0)))
 
     def __str__(self) -> str:
         counts = ", ".join(f"{count} {outcome}" for outcome, count in self.products.items())
@@ -101,21 +124,26 @@ class _Decision:
     losses: Sequence[Loss] = ()
     entry: Entry | None = None
     is_restored: bool = False
+    unknown: Sequence[Refusal] = ()
 
 
-def plan_import(
-    documents: Sequence[Document], source: Format, scope: Scope, with_entries: bool, catalog: Draft
-) -> Imported:
+def plan_import(documents: Sequence[Document], terms: Terms, catalog: Draft) -> Imported:
     """Never deletes, and leaves alone every field that a record does not mention.
 
-    Raises with every record that is refused. `with_entries` lists each change.
+    Raises with every record that is refused.
     """
+    source = terms.source
     plan, refusals = Imported(), list[Refusal]()
     catalog.reserve_ids(r.id for d in documents for p in d.products for r in (p, *p.variants))
     for number, document in enumerate(documents):
-        planner = _Planner(catalog, document, source, scope, with_entries)
-        plan.note(document.losses)
-        if document.ledger:
+        if language := _language_of_headers(catalog, document, terms):
+            plan.language = language
+            document, terms = _in_language(language, document, terms)
+        planner = _Planner(catalog, document, terms)
+        plan.note(
+            [*document.losses, *(each.loss() for each in document.headers if each.is_unknown)]
+        )
+        if document.ledger and not terms.known_only:
             _plan_ledger(document.ledger, catalog, plan)
         for product, owner in planner.routed(refusals):
             with naming(source, product):
@@ -123,6 +151,7 @@ def plan_import(
                     (number, owner, product.id), planner.decide, product, owner
                 )
                 refusals += decided.refusals
+                plan.unknown += decided.unknown
                 if decided.after:
                     catalog.save(decided.after, keeps_times=decided.is_restored)
                     plan.count(decided.variants, decided.before, decided.after)
@@ -132,6 +161,29 @@ def plan_import(
         lines = [line for _, line in sorted(refusals, key=itemgetter(0))]
         raise Invalid([Problem((), message=line) for line in lines], "\n".join(lines))
     return plan
+
+
+def _language_of_headers(catalog: Draft, document: Document, terms: Terms) -> str | None:
+    """If the products that it is about have that one, and their names do not speak against it."""
+    theirs, ours = document.language, terms.scope.language
+    if not theirs or theirs == ours or catalog.was_empty():
+        return None
+    finder, votes = Finder(catalog, terms.source), []
+    for product in document.products:
+        skus = (variant.sku for variant in product.variants if variant.sku)
+        holder = next((number for sku in skus for number in catalog.sku_holders(sku)), 0)
+        known = finder.product(product, document.mentions) or catalog.product(holder)
+        if known and theirs in known.name:
+            name = pick(product.name, ours)
+            votes.append((name == known.name[theirs]) - (name == known.name.get(ours)))
+    return theirs if votes and sum(votes) >= 0 else None
+
+
+def _in_language(language: str, document: Document, terms: Terms) -> tuple[Document, Terms]:
+    old = terms.scope
+    products = [refiled(product, old.language, language) for product in document.products]
+    scope = terms.source.scope(replace(old.settings, language=language), old.follow)
+    return dataclasses.replace(document, products=products), terms._replace(scope=scope)
 
 
 def _plan_ledger(ledger: Ledger, catalog: Draft, plan: Imported) -> None:
@@ -150,9 +202,9 @@ def _plan_ledger(ledger: Ledger, catalog: Draft, plan: Imported) -> None:
 class _Planner:
     """Of one document."""
 
-    def __init__(
-        self, catalog: Draft, document: Document, source: Format, scope: Scope, with_entries: bool
-    ) -> None:
+    def __init__(self, catalog: Draft, document: Document, terms: Terms) -> None:
+        source, scope, with_entries, self._known_only = terms
+        self._renames = "named" in document.how_read("name")
         self._catalog, self._document, self._source, self._scope = catalog, document, source, scope
         self._finder, self._with_entries = Finder(catalog, source), with_entries
         self._aligner = Aligner(scope.language, document.mentions, self._name, bool(document.rows))
@@ -199,7 +251,7 @@ class _Planner:
         first = max(parts, key=lambda part: len(part.options))
         for part in parts:
             if disagreement := self._aligner.disagreement(
-                replace(first, name={}), replace(part, name={})
+                *(each if self._renames else replace(each, name={}) for each in (first, part))
             ):
                 refusals.append(self._refusal(part, disagreement))
         joined = replace(first, variants=tuple(part.variants[0] for part in parts))
@@ -207,35 +259,58 @@ class _Planner:
 
     def decide(self, incoming: Product, owner: int | None) -> _Decision:
         catalog, document = self._catalog, self._document
-        if document.shape.whole and (restored := self._restorable(incoming)):
+        restored = self._restorable(incoming) if document.shape.whole else None
+        if restored and not self._known_only:
             before = catalog.product(incoming.id)
             remarks = list(remarks_on(self._source, before, restored))
             return self._accepted(incoming, before, restored, remarks, is_restored=True)
         currency = document.currency or self._scope.settings.currency
         intake = Intake(catalog, self._source, self._scope, origin(self._source.name), currency)
         before = catalog.product(owner) if owner else self._found(incoming)
+        unknown: list[Refusal] = []
+        if before is None and self._known_only:
+            records = incoming.variants or [incoming]
+            return _Decision([], unknown=[self._passed_over(each, incoming) for each in records])
         if before is None:
             if reason := self._obstacle(incoming):
                 return _Decision([self._refusal(incoming, reason)])
             aligned = self._aligner.new(incoming)
         else:
+            intake.losses += self._ignored_texts(incoming, before, bool(owner))
             if owner:
-                intake.losses += self._ignored_name(incoming, before)
                 incoming = replace(incoming, handle="")
             by_id = partial(self._finder.by_source_id, before)
             aligned = self._aligner.aligned(before, incoming, by_id, not document.only_updates)
+            if document.how_read("sku") == {"guessed"} or "guessed" in document.how_read(OPTION):
+                aligned = without_lookalikes(
+                    before, aligned, "guessed" in document.how_read(OPTION)
+                )
+            if self._known_only:
+                aligned, strangers = aligned.known()
+                unknown = [self._passed_over(each, incoming) for each in strangers]
+                if strangers and not (aligned.incoming.variants or aligned.refusals):
+                    return _Decision([], unknown=unknown)
         if aligned.refusals:
             return _Decision([self._refusal(*each, incoming) for each in aligned.refusals])
         if before is None:
             after = intake.created(aligned.incoming)
         else:
             mentions = document.mentions
-            if owner and mentions:
+            if owner and mentions and not self._renames:
                 mentions = partial(_without_names, mentions)
             after = intake.updated(
                 before, aligned.incoming, aligned.counterparts, mentions, document.shape.whole
             )
-        return self._accepted(aligned.incoming, before, after, intake.losses)
+        intake.losses += cautions(catalog, document, self._source, before, after)
+        decision = self._accepted(aligned.incoming, before, after, intake.losses)
+        decision.unknown = unknown
+        return decision
+
+    def _passed_over(self, record: Product | Variant, within: Product) -> Refusal:
+        words = [pick(within.name, self._scope.language) or within.handle]
+        if isinstance(record, Variant):
+            words = [record.sku or "", *words, label(record.values, self._scope.language)]
+        return self._refusal(record, ", ".join(filter(None, words)), within)
 
     def _accepted(
         self,
@@ -248,12 +323,21 @@ class _Planner:
         entry = entry_for(before, after, self._scope.language) if self._with_entries else None
         return _Decision([], before, after, len(incoming.variants), losses, entry, is_restored)
 
-    def _ignored_name(self, incoming: Product, current: Product) -> Iterator[Loss]:
-        """A SKU finds a product, but does not rename it."""
-        if incoming.name and {*incoming.name.values()}.isdisjoint(current.name.values()):
-            reason = f"its SKU is in {current.handle!r}, and only that handle can rename it"
-            field, name = self._source.field_name(incoming, "name"), pick(incoming.name, "")
-            yield Loss(self._name(incoming), field, "dropped", name, reason)
+    def _ignored_texts(self, incoming: Product, current: Product, by_sku: bool) -> Iterator[Loss]:
+        """A SKU finds a product, but does not rename it. Nor does a column that was guessed."""
+        guessed = {h.field: h.text for h in self._document.headers if h.how == "guessed"}
+        for fact in ("name", "description", "brand", "category") if guessed or by_sku else ():
+            new, old = (getattr(each, fact) or {} for each in (incoming, current))
+            words = pick(new, "") if isinstance(new, dict) else new
+            if not words or words in (old.values() if isinstance(old, dict) else [old]):
+                continue
+            field = self._source.field_name(incoming, fact)
+            if fact in guessed:
+                reason = f"the product keeps its own; {choice(guessed[fact], fact)} overwrites it"
+                yield Loss(self._name(incoming), field, "warning", words, reason)
+            elif fact == "name" and by_sku and not self._renames:
+                reason = f"its SKU is in {current.handle!r}, and only that handle can rename it"
+                yield Loss(self._name(incoming), field, "dropped", words, reason)
 
     def _obstacle(self, incoming: Product) -> str | None:
         """Why a record that matches nothing cannot become a new product."""

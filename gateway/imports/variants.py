@@ -30,6 +30,36 @@ class Aligned:
     counterparts: list[Variant | None]
     refusals: list[tuple[Variant, str]] = field(default_factory=list)
 
+    def known(self) -> tuple["Aligned", list[Variant]]:
+        """Without the variants that have no counterpart, and those."""
+        pairs = list(zip(self.incoming.variants, self.counterparts, strict=True))
+        strangers = {sent.id: sent for sent, known in pairs if not known}
+        incoming = replace(self.incoming, variants=tuple(sent for sent, known in pairs if known))
+        refusals = [each for each in self.refusals if each[0].id not in strangers]
+        return Aligned(incoming, [*filter(None, self.counterparts)], refusals), [
+            *strangers.values()
+        ]
+
+
+def without_lookalikes(current: Product, aligned: Aligned, guesses_options: bool) -> Aligned:
+    """For guessed columns. Another code under the same name or size may well be another item."""
+    refusals, counterparts = [*aligned.refusals], [*aligned.counterparts]
+    has_more_options = guesses_options and len(aligned.incoming.options) > len(current.options)
+    for place, (sent, known) in enumerate(
+        zip(aligned.incoming.variants, counterparts, strict=True)
+    ):
+        if known and known.sku and sent.sku not in (None, known.sku):
+            counterparts[place] = None
+            refusals.append(
+                (
+                    sent,
+                    f"it is like {current.handle!r}, which has the SKU {known.sku}, not {sent.sku}",
+                )
+            )
+        elif not known and has_more_options:
+            refusals.append((sent, f"it would give {current.handle!r} a further option"))
+    return Aligned(aligned.incoming, counterparts, refusals)
+
 
 @dataclass(frozen=True)
 class Aligner:

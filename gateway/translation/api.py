@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import IO, Any
@@ -53,14 +53,17 @@ def translate(
     follow: Follow = "docs",
     decimal_mark: str | None = None,
     fit: bool = False,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
 ) -> Translation:
     """Translates parsed JSON, or the text or bytes of a file. Without `source`, detects it.
 
     With `mode="create"` the result is the requests that create the same thing. With `onto`, it
     is that original with the payload's edits. With `fit`, it is made acceptable to the target.
+    `columns` has the field for some of a sheet's headers, and `sheet` chooses one of a workbook's.
     Bad input raises a `CatalogError`.
     """
-    assumed = Assumptions(language, currency, follow, decimal_mark, fit)
+    assumed = Assumptions(language, currency, follow, decimal_mark, fit, columns, sheet)
     original = None if onto is None else _as_bytes(onto)
     job = Job(io.BytesIO(_as_bytes(payload)), source, target, mode, assumed, original)
     parts = list(job.parts())
@@ -91,21 +94,21 @@ class Job:
             raise Malformed("the mode is read or create, and only read goes with onto")
         check_settings(assumed.settings())
         self.target: Format = format_named(target)
-        self._input = Input(stream, source)
-        self.source = self._input.format
+        self.input = Input(stream, source, assumed)
+        self.source = self.input.format
         self._assumed, self._original = assumed, original
         self._translator = Translator(self.source, self.target, mode, assumed)
-        self.is_lines = self._input.is_lines and self.target.media_type == JSON
+        self.is_lines = self.input.is_lines and self.target.media_type == JSON
         self.media_type = JSON_LINES if self.is_lines else self.target.media_type
 
     def parts(self) -> Iterator[tuple[bytes, list[Loss]]]:
         """The output in pieces, each with its losses."""
         translator = self._translator
-        documents = self._input.documents(translator.source_scope)
+        documents = self.input.documents(translator.source_scope)
         end = b"\n" if self.is_lines else b""
         if self._original is not None:
             originals = [self._original]
-            if self._input.is_lines:
+            if self.input.is_lines:
                 originals = [line for line in as_utf8(self._original).splitlines() if line.strip()]
             edited = list(documents)
             if len(edited) != len(originals):
@@ -115,7 +118,7 @@ class Job:
                     document, self.source, original, self.target, self._assumed
                 )
                 yield data + end, losses
-        elif self.is_lines or not self._input.is_lines:
+        elif self.is_lines or not self.input.is_lines:
             for document in documents:
                 data, losses = translator.write(document)
                 yield data + end, losses

@@ -11,7 +11,7 @@ from core.model import PRODUCT_TEXTS, Product, Text, Variant
 from core.text import JOINER
 from dialects.kit.dialect import Dialect
 from dialects.kit.files.format import Format, kind_of
-from dialects.kit.files.losses import Loss, harm_of
+from dialects.kit.files.losses import Loss, LossKind, harm_of
 from dialects.kit.payloads.fields import PLAIN_TEXT, Field, Many, Nested, field_at
 from gateway.translation.shortening import shortened, without_html
 
@@ -34,6 +34,7 @@ class Fitting:
     fact: str
     value: Any
     reason: str
+    kind: LossKind = "fitted"
 
 
 def is_curable(fact: str, problem: Problem) -> bool:
@@ -47,7 +48,7 @@ def fitted_losses(source: Format, original: Product, fittings: Iterable[Fitting]
     for each in fittings:
         record = original if each.variant is None else original.variants[each.variant]
         name, field = source.describe(record, original), source.field_name(record, each.fact)
-        yield Loss(name, field, "fitted", each.value, each.reason, harm_of(each.fact))
+        yield Loss(name, field, each.kind, each.value, each.reason, harm_of(each.fact))
 
 
 class Fitter:
@@ -56,6 +57,7 @@ class Fitter:
     def __init__(self, target: Dialect) -> None:
         self._target = target
         self._holders: dict[str, int | None] = {}
+        self._full_names: dict[str, str] = {}
 
     def reserve_skus(self, product: Product, holder: int | None) -> None:
         """`holder` is the id under which the product will be fitted, if it will be."""
@@ -83,7 +85,18 @@ class Fitter:
             variants.append(changed(variant, place, self._of_variant(variant, is_taken)))
             skus.add(variant.sku)
         fitted = changed(product, None, self._of_product(product)) if whole else product
+        fittings += self._clashes(product, fitted) if fitted.name != product.name else ()
         return replace(fitted, variants=tuple(variants)) if fittings else product, fittings
+
+    def _clashes(self, product: Product, fitted: Product) -> Iterator[Fitting]:
+        for language, short in fitted.name.items():
+            if (
+                other := self._full_names.setdefault(short, product.name[language])
+            ) != product.name[language]:
+                reason = (
+                    f"once shortened it clashes with {other!r}: both get the same name, {short!r}"
+                )
+                yield Fitting(None, "name", product.name, reason, "warning")
 
     def _of_product(self, product: Product) -> Iterator[tuple[str, Any, str]]:
         yield from self._texts(product)

@@ -10,18 +10,30 @@ from core.errors import CatalogError, Invalid, Malformed, Unparsable
 from core.model import FALLBACK_CURRENCY
 from dialects.kit.files.document import Document
 from dialects.kit.files.format import Format
+from dialects.kit.files.headers import Header
 from dialects.kit.files.scope import Scope
+from dialects.kit.files.sheets.sheet import Sheet
+from dialects.kit.files.sheets.table import Worksheet
 from dialects.kit.files.textfiles import as_utf8, looks_like_json, marked_encoding
 from dialects.kit.payloads import jsontext
 from dialects.kit.payloads.jsontext import BrokenJson
 from dialects.kit.registry import format_named
 from gateway.translation.detect import detected
+from gateway.translation.translator import Assumptions
 
 
 class Input:
-    """JSON Lines are read as they are needed, so memory does not grow with their number."""
+    """JSON Lines are read as they are needed, so memory does not grow with their number.
 
-    def __init__(self, stream: IO[bytes], source: str | None = None) -> None:
+    `notes` and `headers` tell a person how it was read, once it has been.
+    """
+
+    def __init__(
+        self, stream: IO[bytes], source: str | None = None, assumed: Assumptions | None = None
+    ) -> None:
+        assumed = assumed or Assumptions()
+        self.notes: list[str] = []
+        self.headers: list[Header] = []
         head = stream.read(4)
         encoding = marked_encoding(head)
         rest = io.BufferedReader(_Rejoined(head, stream))
@@ -30,17 +42,28 @@ class Input:
         self._start: list[bytes] = []
         first, second = self._next_filled(), self._next_filled()
         self.is_lines = bool(second) and looks_like_json(first) and _is_json(first)
-        self._whole = b"" if self.is_lines else b"".join(chain(self._start, self._lines))
+        self.whole = b"" if self.is_lines else b"".join(chain(self._start, self._lines))
         if not first:
             raise Malformed("the input is empty")
+        if assumed.sheet:
+            self.whole = Worksheet(self.whole)
+            self.whole.name = assumed.sheet
         try:
-            self.format: Format = format_named(source) if source else detected(self._whole or first)
+            self.format: Format = (
+                format_named(source)
+                if source
+                else detected(self.whole or first, bool(assumed.columns))
+            )
+            if self.is_lines and self.format.spans_lines(first):
+                self.whole, self.is_lines = b"".join(chain(self._start, self._lines)), False
         except Invalid as error:
             raise _located(error, None) from None
+        if (assumed.columns or assumed.sheet) and not isinstance(self.format, Sheet):
+            raise Malformed(f"the input is {self.format.title}, which has no columns or sheets")
 
     def documents(self, scope: Scope) -> Iterator[Document]:
         if not self.is_lines:
-            yield self._read(self._whole, scope, None)
+            yield self._read(self.whole, scope, None)
             return
         for number, line in enumerate(chain(self._start, self._lines), 1):
             if line.strip():
@@ -48,9 +71,12 @@ class Input:
 
     def _read(self, data: bytes, scope: Scope, line: int | None) -> Document:
         try:
-            return with_stated_currency(self.format.read(data, scope), self.format, scope)
+            document = with_stated_currency(self.format.read(data, scope), self.format, scope)
         except Invalid as error:
             raise _located(error, line) from None
+        self.notes += document.notes
+        self.headers += document.headers
+        return document
 
     def _next_filled(self) -> bytes:
         for line in self._lines:

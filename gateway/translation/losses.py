@@ -138,7 +138,8 @@ class Comparison:
 
     def _product(self, product: Product, back: Product) -> None:
         for fact in (*_PRODUCT_FACTS, *self._times):
-            if (value := getattr(product, fact)) != (kept := getattr(back, fact)):
+            value, kept = getattr(product, fact), getattr(back, fact)
+            if value != kept and not (fact == "handle" and value in back.handles):
                 self._found.fact(fact, value, kept)
         kept_paths = {filing.path for filing in back.filings}
         for filing in product.categories:
@@ -194,9 +195,23 @@ class Comparison:
             if lost := {k: v for k, v in record.metadata.items() if (k, v) not in held}:
                 self._found.add("metadata", "dropped", lost)
         if record.slots:
-            self._slots(record.slots, kept.slots)
+            self._slots(_without_kept_handles(record, kept), kept.slots)
 
     def _slots(self, slots: Slots, kept: Slots, holder: str | None = None) -> None:
         for (owner, key), value in public(slots).items():
             if kept.get(owner, {}).get(key) != value and not (self._creating and key == "id"):
                 self._found.add_inner(holder, key, value, owner)
+
+
+def _without_kept_handles(record: Product | Variant, kept: Product | Variant) -> Slots:
+    """Which of several languages' handles is the main one depends on who reads them."""
+    if (
+        isinstance(record, Product)
+        and isinstance(kept, Product)
+        and record.handles[1:]
+        and {*record.handles} <= {*kept.handles}
+    ):
+        return {
+            o: {k: v for k, v in slot.items() if k != "handle"} for o, slot in record.slots.items()
+        }
+    return record.slots

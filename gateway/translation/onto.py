@@ -34,6 +34,8 @@ def onto(
     document = target.read(original, scope)
     if edited.error or document.error:
         raise Malformed("an error envelope has no records to merge")
+    if document.is_rewritten:
+        raise Malformed(f"this layout of {target.title} is only read, so it cannot be the original")
     merge = _Merge(source, source.scope(assumed.settings(), assumed.follow), edited)
     whole = document.shape.whole
     before = list(Numbering(target.name).apply(document.products))

@@ -1,6 +1,6 @@
 """One source and one target: read, show, read back, compare."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Any, Literal, NamedTuple
 
@@ -31,10 +31,14 @@ class Assumptions(NamedTuple):
     follow: Follow = "docs"
     decimal_mark: str | None = None
     fit: bool = False
+    columns: Mapping[str, str] | None = None
+    """The field of a sheet's column, by its header."""
+    sheet: str | None = None
+    """The one to read of a workbook's."""
 
     def reading(self, source: Format, fallback: Settings | None = None) -> Scope:
         scope = source.scope(self.settings(fallback), self.follow, self.decimal_mark)
-        scope.fit = self.fit
+        scope.fit, scope.columns = self.fit, self.columns or {}
         return scope
 
     def settings(self, fallback: Settings | None = None) -> Settings:

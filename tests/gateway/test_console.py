@@ -41,6 +41,10 @@ class LinkedShop:
         command = [sys.executable, "-m", "variant_gateway", "sync", "--apply", "--fit"]
         subprocess.run(command, cwd=self._folder)
 
+    def variant(self, sku):
+        variants = self._http.get(f"/products/sku/{sku}").json()["variants"]
+        return next({k: v[k] for k in ("price", "stock")} for v in variants if v["sku"] == sku)
+
     def reprice(self, catalog):
         for http, price in ((self._http, "7.00"), (client(catalog, "tiendanube"), "8.00")):
             shirt = http.get("/products?handle=linen-shirt").json()[0]
@@ -247,6 +251,29 @@ def test_an_import_is_previewed_then_confirmed_and_the_catalog_exported(page, se
         page.get_by_role("button", name="Download", exact=True).click()
     assert download.value.suggested_filename == "shopify-csv.csv"
     assert "Poncho añil" in download.value.path().read_text()
+
+
+@in_browser
+def test_a_suppliers_list_goes_through_its_columns_to_a_shop(page, server, linked_shop):
+    linked_shop.sync()
+    go(page, "Files")
+    sheet = "Código;Precio lista;Precio contado;Bultos\nSHIRT-SAN-M;31;29;6\nX-1;5;4;1\n"
+    file = {"name": "lista.csv", "mimeType": "text/csv", "buffer": sheet.encode()}
+    page.locator("input[type=file]").set_input_files(file)
+    expect(page.get_by_role("alert")).to_contain_text("“price” in the menu of “Precio lista”")
+    expect(page.get_by_role("row", name="Precio contado")).to_contain_text("29 · 4")
+    page.get_by_label("Read Precio lista as").select_option("price")
+    page.get_by_label("What the catalog lacks").select_option("true")
+    expect(page.get_by_role("table", name="Losses")).to_contain_text("the menu of “Bultos”")
+    assert "--" not in page.locator("main").inner_text()
+    page.get_by_label("Read Bultos as").select_option("stock")
+    expect(page.get_by_label("Changes")).to_contain_text("stock 3 -> 6")
+    expect(page.locator(".notes")).to_contain_text("row 3: X-1")
+    shoot(page, "columns")
+    page.get_by_role("button", name="Confirm the import").click()
+    expect(page.locator("main")).to_contain_text("Imported 1 product")
+    linked_shop.sync()
+    assert linked_shop.variant("SHIRT-SAN-M").items() >= {("price", "31.00"), ("stock", 6)}
 
 
 @in_browser

@@ -1,6 +1,6 @@
 """What reading a file or a reply gives."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -11,6 +11,7 @@ from core.errors import CatalogError, Invalid
 from core.merge import Mentions
 from core.model import Id, Product, Settings
 from core.storage.shelves import Shelves
+from dialects.kit.files.headers import Header, How
 from dialects.kit.files.losses import Loss
 
 
@@ -61,6 +62,18 @@ class Document:
     """Set if some records can only update others, such as rows of just a SKU and a count."""
     only_updates: bool = False
     """Whether no record may be created from it, as from an inventory export."""
+    is_rewritten: bool = False
+    """Whether the file was in another layout than its format writes, so it cannot be patched."""
+    headers: Sequence[Header] = ()
+    """For a sheet: how each column was read."""
+    notes: Sequence[str] = ()
+    """Lines that tell a person how the file was read."""
+    language: str | None = None
+    """One that its texts are likely to be in, though it does not say so."""
+
+    def how_read(self, *fields: str) -> set[How]:
+        """Empty if no column is one of these."""
+        return {header.how for header in self.headers if header.field in fields}
 
     def respelled(self, losses: list[Loss]) -> list[Loss]:
         """With each field named as this file names it."""

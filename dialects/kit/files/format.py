@@ -83,6 +83,10 @@ class Format(ABC):
         """For formats that are not JSON: how much of the file is known here; 0 for none."""
         return 0
 
+    def spans_lines(self, first: bytes) -> bool:
+        """Whether JSON Lines that begin like this are one document, and not one for each line."""
+        return False
+
     def scope(self, settings: Settings, follow: Follow = "docs", mark: str | None = None) -> Scope:
         return Scope(settings, follow, decimal_mark=mark)
 

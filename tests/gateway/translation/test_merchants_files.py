@@ -187,7 +187,7 @@ def zipped():
     ("data", "message"),
     [
         ("ID,Tipo,SKU,Nombre,Descripción,Peso (kg)\n1,simple,L,Cazo,,1\n", "a WooCommerce export"),
-        ("Title,Description,Brand,Cost,EAN,Link\nLadle,,,4,,\n", "no JSON payload or sheet"),
+        ("Date,Guest,Room\n4 May,Ana,12\n", "no JSON payload or sheet"),
         (json.dumps([dict.fromkeys(WOOCOMMERCE_KEYS.split(), "1")]), "no JSON payload or sheet"),
         (zipped(), "a zip archive that holds 'export.csv'"),
         *(

@@ -15,5 +15,25 @@ class Date(Converted):
     change = "turned this into a date"
 
 
+class Broken(str):
+    """A workbook's cell that has no value: an error, or a formula that was never calculated."""
+
+    address = ""
+
+
+class Formatted(Decimal):
+    """A workbook's number whose format says more. `label` is its text, such as "€" or "kg"."""
+
+    shown = ""
+    label = ""
+    places = 0
+
+
 Cell = str | Decimal
 """Only a workbook's cells can be numbers already."""
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell.strip()
+    return (isinstance(cell, Formatted) and cell.shown) or f"{cell:f}"

@@ -12,7 +12,8 @@ from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 from core.errors import Problem
-from dialects.kit.files.sheets.cells import Cell, Converted
+from core.money import rounded
+from dialects.kit.files.sheets.cells import Broken, Cell, Converted, Formatted, text_of
 from dialects.kit.files.sheets.numbers import digits_of, readings, unmistakable
 from dialects.kit.files.sheets.table import header_key
 from dialects.kit.payloads import jsontext
@@ -21,11 +22,16 @@ from dialects.kit.payloads.kinds import Integer, Refused, to_decimal
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+@\-\uff1d\uff0b\uff0d\uff20])")
 _NO_FORMULA = re.compile(r"-|[-+][0-9]*[.,]?[0-9]+")
 _MANGLED_CODE = re.compile(r"[0-9]([.,][0-9]+)?[Ee]\+[0-9]+")
+_ERROR = re.compile(
+    r"'*\s*#(N/[AD]|[¡¿]?(REF|VALUE|VALOR|DIV/0|N[UÚ]M|NULL|NULO|SPILL|NAME|NOMBRE|NOME)[!?])\s*"
+)
 _UNIT = re.compile(r"\s*\(.*\)$")
 _QUOTED_CODE = re.compile(r'="([^"]*)"')
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "1", "si", "sim", "verdadero", "verdadeiro"), True),
     **dict.fromkeys(("false", "no", "0", "nao", "falso"), False),
+    **dict.fromkeys(("active", "activo", "ativo"), True),
+    **dict.fromkeys(("inactive", "inactivo", "inativo", "paused", "pausado", "draft"), False),
 }
 
 
@@ -41,6 +47,9 @@ class Column:
     `headers` has one for each edition of the file, and `also` those that are only read. `nothing`
     are words for an empty cell. An empty cell clears its field, unless the column is a flag or
     `quiet`. An `optional` column is written only if it has a filled cell.
+
+    `zero` are words for 0, and `clearing` those that clear even a quiet column. An empty cell is
+    read as if it had `blank`. A measure that names another unit is converted to `unit`.
     """
 
     headers: tuple[str, ...]
@@ -55,6 +64,10 @@ class Column:
     nothing: tuple[str, ...] = ()
     quiet: bool = False
     optional: bool = False
+    zero: tuple[str, ...] = ()
+    clearing: tuple[str, ...] = ()
+    blank: str = ""
+    unit: str | None = None
 
     @property
     def spellings(self) -> set[str]:
@@ -73,13 +86,17 @@ class Column:
         """Raises ValueError. The numbers of a numeric column come as Decimal."""
         if self.kind is str and type(cell) is str and _is_plain(cell):
             return cell
+        if fault := broken(cell):
+            raise ValueError(fault)
+        if self.zero and str(cell).strip().upper() in self.zero:
+            return 0
         if isinstance(cell, Converted) and not (cell.is_date and self.verbatim):
             if cell.is_date or self.code:
                 raise Ruined(f"a spreadsheet has {cell.change}; format the column as text")
             cell = Decimal(cell)
         try:
             if self.kind is str:
-                return self._text(cell if isinstance(cell, str) else f"{cell:f}")
+                return self._text(cell if isinstance(cell, str) else text_of(cell))
             if str(cell).strip().upper() in ("", *self.nothing):
                 return None
             return self._number(cell) if self.numeric else self._flag(str(cell))
@@ -94,7 +111,9 @@ class Column:
             return unmistakable(value)
         if isinstance(value, str):
             odd_code = self.code and (value.startswith("'") or _MANGLED_CODE.fullmatch(value))
-            return f"'{value}" if odd_code or _is_formula(value) else value
+            return (
+                f"'{value}" if odd_code or _is_formula(value) or _ERROR.fullmatch(value) else value
+            )
         return "" if value is None else str(value)
 
     def reread(self, text: str) -> str:
@@ -109,11 +128,20 @@ class Column:
             raise Ruined("a spreadsheet has rounded this code; format the column as text")
         if self.code and (quoted := _QUOTED_CODE.fullmatch(text)):
             return quoted[1]
-        return text.removeprefix("'") if self.code or _FORMULA.match(text) else text
+        return (
+            text.removeprefix("'")
+            if self.code or _FORMULA.match(text) or _ERROR.fullmatch(text)
+            else text
+        )
 
     def _number(self, cell: Cell) -> Decimal | int:
         if isinstance(cell, str):
             raise Refused("number")
+        if isinstance(cell, Formatted):
+            # A formula's result has more digits than anybody has seen, or could pay.
+            places = max(cell.places, 2)
+            is_cut = self.money and cell != rounded(cell, places)
+            cell = rounded(cell, places) if is_cut else Decimal(cell)
         number: Decimal | int = Integer().parse(cell) if self.kind is int else to_decimal(cell)
         if number < 0 and not (self.signed or self.money):
             raise Refused("min", 0)
@@ -124,6 +152,19 @@ class Column:
         if (flag := (_FLAGS | own).get(header_key(cell))) is None:
             raise ValueError(f"it must be {' or '.join(reversed(self.words or ('no', 'yes')))}")
         return flag
+
+
+def broken(cell: Cell) -> str | None:
+    """Why a cell has no value, if it shows a spreadsheet's error."""
+    if isinstance(cell, Broken):
+        what = "a formula without a stored value" if cell.startswith("=") else "an error"
+        return f"the cell {cell.address} has {what}; mend it in the spreadsheet, and save that"
+    is_error = isinstance(cell, str) and "'" not in cell and _ERROR.fullmatch(cell)
+    return "it is a spreadsheet's error, and no value" if is_error else None
+
+
+def is_flag(text: str) -> bool:
+    return header_key(text) in _FLAGS
 
 
 def _is_plain(text: str) -> bool:

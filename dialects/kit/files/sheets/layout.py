@@ -1,13 +1,17 @@
 """What a sheet format declares about its file: the columns, and how rows are to be understood."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
+from core.errors import Malformed
+from core.text import likeness
+from dialects.kit.files.headers import IGNORE, OPTION, Header, How
 from dialects.kit.files.losses import Loss, LossKind
 from dialects.kit.files.sheets import table
+from dialects.kit.files.sheets.cells import Cell
 from dialects.kit.files.sheets.columns import Column, columns_of
 from dialects.kit.files.sheets.keeping import Row
 from dialects.kit.files.sheets.table import Table
@@ -16,6 +20,8 @@ R = TypeVar("R", bound=Row)
 
 OPTIONS = ("option1", "option2", "option3")
 VALUES = ("value1", "value2", "value3")
+UNNAMED_COLUMN = "column "
+
 _MOSTLY = 0.6
 _ZERO_PRICE = Decimal("0.00")
 
@@ -42,6 +48,71 @@ class Layout(Generic[R]):
     of_product: ClassVar[str] = "(?!)"
     """A pattern for the headers of those unread columns that describe the product."""
 
+    own_unread: ClassVar[str] = "(?!)"
+    """A pattern for the keys of the platform's other headers. Their columns are kept."""
+    has_free_headers: ClassVar[bool] = False
+    """Whether people make up the headers, so that they are guessed at, and no column is kept."""
+    languages: ClassVar[tuple[str, ...]] = ()
+    """That of each edition's headers, if the texts below them are usually in it too."""
+
+    def knows(self, header: Cell) -> bool:
+        return table.header_key(header) in self.known_headers
+
+    def headers_of(self, read: Table, chosen: Mapping[str, str]) -> list[Header]:
+        """`chosen` has a person's word on some headers. It displaces any other claim to a field."""
+        named = self._named(read, chosen)
+        taken = {*named.values()} - {OPTION, IGNORE}
+        meant = self.recognised(read, [p for p in range(len(read.header)) if p not in named], taken)
+        meant = {place: each for place, each in meant.items() if each[0] not in taken}
+        meant |= {place: (field, "named") for place, field in named.items()}
+
+        def header(place: int, text: str) -> Header:
+            key = table.header_key(text)
+            is_own = key in self._unread_keys or re.fullmatch(self.own_unread, key)
+            field, how = meant.get(place) or (None, "kept" if is_own else "unknown")
+            return Header(text or f"{UNNAMED_COLUMN}{place + 1}", field, how, read.samples(place))
+
+        return [header(place, text) for place, text in enumerate(read.header)]
+
+    def _named(self, read: Table, chosen: Mapping[str, str]) -> dict[int, str]:
+        texts = [text or f"{UNNAMED_COLUMN}{n + 1}" for n, text in enumerate(read.header)]
+        named: dict[int, str] = {}
+        for header, field in chosen.items():
+            if field not in self.fields:
+                raise Malformed(
+                    f"there is no field {field!r}; choose from {', '.join(self.fields)}"
+                )
+            key = table.header_key(header)
+            places = [n for n, text in enumerate(texts) if likeness(text) == likeness(header)]
+            places = places or [
+                n for n, text in enumerate(texts) if key and table.header_key(text) == key
+            ]
+            if not places:
+                raise Malformed(f"there is no column {header!r}; the file has {', '.join(texts)}")
+            named |= dict.fromkeys(places, field)
+        return named
+
+    def recognised(
+        self, read: Table, free: Collection[int], taken: Collection[str]
+    ) -> dict[int, tuple[str, How]]:
+        """The field of each of the `free` columns that has one. Those `taken` are a person's."""
+        keys = {place: table.header_key(read.header[place]) for place in free}
+        return {
+            p: (self._fields_by_key[k], "recognised")
+            for p, k in keys.items()
+            if k in self._fields_by_key
+        }
+
+    def check_headers(self, headers: Sequence[Header], places: Mapping[str, int]) -> None:
+        """Raises if these columns cannot be read together."""
+
+    def assumptions(self, read: Table, places: Mapping[str, int]) -> Iterable[Loss]:
+        return ()
+
+    def product_key(self, values: Mapping[str, Any]) -> object:
+        """What the rows of one product share. Something false for a row that stands alone."""
+        return likeness(values.get("handle") or "")
+
     def converted(self, read: Table) -> tuple[Table, list[Loss]]:
         """A file of another layout, rewritten in this one. Such a file only updates."""
         return read, []
@@ -55,11 +126,19 @@ class Layout(Generic[R]):
         return ()
 
     def likelihood(self, data: bytes) -> int:
-        """How many headers are known, if most are, or if those that are belong here alone."""
-        keys = table.header_keys(data, self.known_headers)
+        """How many headers are known, if there is evidence that is this format's own.
+
+        That is a telling header, or else nothing but its own spellings. Suppliers call a product's
+        name its "Description", though, so that header is no evidence.
+        """
+        keys = {*map(table.header_key, table.header_row(data, self.knows))} - {""}
         known = keys & self.known_headers.keys()
         telling = sum(bool(re.fullmatch(self.telling, key)) for key in known)
-        is_likely = telling > 1 or len(known) > len(keys) * _MOSTLY / (1 + telling)
+        has_text = "description" in map(self._fields_by_key.get, known)
+        if telling or self.telling == Layout.telling:
+            is_likely = telling > 1 or len(known) > len(keys) * _MOSTLY
+        else:
+            is_likely = known == keys and not has_text
         return len(known) if len(known) > 1 and is_likely else 0
 
     def variant_rows(self, rows: Sequence[R]) -> list[R]:
@@ -90,6 +169,20 @@ class Layout(Generic[R]):
     @cached_property
     def columns(self) -> dict[str, Column]:
         return columns_of(self.row)
+
+    @cached_property
+    def fields(self) -> list[str]:
+        """What a person can call a column."""
+        return [*self.columns, OPTION, IGNORE]
+
+    @cached_property
+    def _fields_by_key(self) -> dict[str, str]:
+        columns = self.columns.items()
+        return {table.header_key(text): name for name, c in columns for text in c.spellings}
+
+    @cached_property
+    def _unread_keys(self) -> set[str]:
+        return {*map(table.header_key, self.usual)}
 
     @cached_property
     def known_headers(self) -> dict[str, tuple[str, ...]]:

@@ -7,10 +7,15 @@ from typing import Any
 
 from core.model import PRIVATE, Product, Variant
 from dialects.kit.files.format import Names, kind_of
-from dialects.kit.files.sheets.layout import Layout
+from dialects.kit.files.sheets.layout import OPTIONS, VALUES, Layout
 from dialects.kit.files.sheets.parsed import Line, ParsedSheet
 
 _BLANK = frozenset((None, ""))
+_TEXTS = {
+    *("handle", "name", "description", "brand", "category", "tags", "images"),
+    *OPTIONS,
+    *VALUES,
+}
 
 
 class Sources:
@@ -19,7 +24,11 @@ class Sources:
     def __init__(self, sheet: Layout[Any], names: Names, parsed: ParsedSheet) -> None:
         self._sheet, self._names = sheet, names
         self._only_updates, self._ruined = parsed.only_updates, parsed.ruined
-        self._places, self._headers = parsed.reader.places, {*parsed.table.header}
+        self._places, self._cleared = parsed.reader.places, parsed.cleared
+        self._headers = {each.text for each in parsed.headers if not each.field}
+        guesses = {n for n, place in self._places.items() if parsed.headers[place].how == "guessed"}
+        self._guessed = guesses & _TEXTS
+        """These fill a new record, and overwrite nothing."""
         self._blanks: dict[int, tuple[frozenset[str], frozenset[str]]] = {}
         """By record: the columns that are empty in its own rows, and in all of its product's."""
         self._patterns: dict[tuple[bool, ...], frozenset[str]] = {}
@@ -53,13 +62,15 @@ class Sources:
                 name = name.removeprefix(PRIVATE)
                 if name in self._headers:
                     return not self._is_continuation(record)
-            if name in self._places and self._speaks(record, name):
+            if name in self._places and name not in self._guessed and self._speaks(record, name):
                 return True
         return False
 
     def _speaks(self, record: Product | Variant, name: str) -> bool:
         column, (own, of_product) = self._sheet.columns[name], self._blanks[record.id]
         if name not in (of_product if column.of == "product" else own):
+            return True
+        if (self.rows[record.id], name) in self._cleared:
             return True
         is_ruined = (self.rows[record.id], name) in self._ruined
         return not (column.blank_is_silent or is_ruined or self._is_continuation(record))

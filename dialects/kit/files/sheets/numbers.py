@@ -52,6 +52,12 @@ def proven_marks(numbers: Iterable[str]) -> set[str]:
     return {next(iter(ways)) for ways in map(readings, set(numbers)) if len(ways) == 1}
 
 
+def marks_of_counts(counts: Iterable[str]) -> set[str]:
+    """A count is whole, so "1,205" has a point for its decimal mark. "1,000" tells nothing."""
+    whole = ([m for m, n in readings(each).items() if n == n.to_integral()] for each in counts)
+    return {marks[0] for marks in whole if len(marks) == 1}
+
+
 def unmistakable(number: Decimal) -> str:
     text = f"{number:f}"
     return f"{text}0" if _EITHER.fullmatch(text) else text

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import cached_property, partial
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
-from core.errors import Invalid, Malformed, Problem
+from core.errors import Invalid, Problem
+from dialects.kit.files.scope import Scope
 from dialects.kit.files.sheets import numbers
-from dialects.kit.files.sheets.columns import Column, Ruined
-from dialects.kit.files.sheets.table import Cell, Table, header_key
+from dialects.kit.files.sheets.cells import Broken, Formatted, text_of
+from dialects.kit.files.sheets.columns import Column, Ruined, broken
+from dialects.kit.files.sheets.layout import UNNAMED_COLUMN
+from dialects.kit.files.sheets.table import Cell, Table
+from dialects.kit.files.sheets.vocabulary import unit_in
+from dialects.kit.files.units import converted, split_unit, unit_named
 from dialects.kit.payloads.jsontext import text_fault
-
-UNNAMED_COLUMN = "column "
 
 
 class ReadRow(NamedTuple):
@@ -44,12 +48,14 @@ class RowReader:
         self,
         table: Table,
         columns: Mapping[str, Column],
-        decimal_mark: str | None,
-        fit: bool = False,
+        places: Mapping[str, int],
+        kept: Sequence[int],
+        scope: Scope,
     ) -> None:
-        self._fit = fit
+        """`kept` are the places of the other columns whose cells are wanted."""
+        self._fit, self._kept, decimal_mark = scope.fit, kept, scope.decimal_mark
         self._table, self._columns, self._given_mark = table, columns, decimal_mark
-        self.places = _places(table.header, columns)
+        self.places = places
         self.headers = {name: table.header[place] for name, place in self.places.items()}
         upright = zip_longest(table.header, *(cells for _, cells in table.rows), fillvalue="")
         self._cells = [*islice(upright, len(table.header))]
@@ -61,8 +67,7 @@ class RowReader:
         """Read column by column, as most of a column's cells repeat an earlier one."""
         columns = {name: self._column(name) for name in self.places}
         with_odd = [name for name, values in columns.items() if _Odd in {*map(type, values)}]
-        width, taken = len(self._table.header), set(self.places.values())
-        unread = [place for place in range(width) if place not in taken]
+        width, unread = len(self._table.header), self._kept
         for (number, cells), *values in zip(self._table.rows, *columns.values(), strict=True):
             row = ReadRow(number, dict(zip(columns, values, strict=True)), {}, {}, [])
             for name in with_odd:
@@ -70,19 +75,20 @@ class RowReader:
                     self._note(row, name, odd)
             if unread or len(cells) > width:
                 for place in (*unread, *range(width, len(cells))):
-                    self._keep(row, place, _text(_at(cells, place)))
+                    self._keep(row, place, _at(cells, place))
             yield row
 
     def _column(self, name: str) -> list[Any]:
         column, cells = self._columns[name], self._cells[self.places[name]][1:]
+        read = partial(self._read, column, unit_in(self.headers[name]) if column.unit else None)
         if self._table.delimiter is None:  # A workbook's cells can be equal and yet differ in kind.
-            return [self._read(column, cell) for cell in cells]
-        values = {cell: self._read(column, cell) for cell in set(cells)}
+            return [*map(read, cells)]
+        values = {cell: read(cell) for cell in set(cells)}
         return [*map(values.__getitem__, cells)]
 
-    def _read(self, column: Column, cell: Cell) -> Any:
+    def _read(self, column: Column, unit: str | None, cell: Cell) -> Any:
         try:
-            value = self._value(column, cell)
+            value = self._value(column, unit, cell)
         except ValueError as error:
             is_ruined_code = isinstance(error, Ruined) and column.code
             if is_ruined_code and self._fit:
@@ -90,7 +96,7 @@ class RowReader:
             advice = ", or let --fit drop it" if is_ruined_code else ""
             problem = f"{str(cell)[:60]!r}: {error}{advice}"
             return _Odd("?" if column.kind is str else None, problem=problem)
-        text = _text(cell)
+        text = text_of(cell) or column.blank
         if text and (text.upper() in column.nothing or (column.code and text.startswith("'"))):
             return _Odd(value, typed=text)
         return value
@@ -104,14 +110,16 @@ class RowReader:
         if odd.problem:
             self.complain(row.number, self.headers[name], odd.problem)
 
-    def _keep(self, row: ReadRow, place: int, text: str) -> None:
+    def _keep(self, row: ReadRow, place: int, cell: Cell) -> None:
         """A cell of a column that is not read."""
-        header = self._table.header
+        header, text = self._table.header, text_of(cell)
         if not text:
             return
         if place >= len(header):
             message = "is beyond the last column; an unquoted delimiter may have shifted it"
             self.complain(row.number, str(place + 1), f"{text[:60]!r} {message}")
+        elif isinstance(cell, Broken):
+            self.complain(row.number, header[place], str(broken(cell)))
         elif fault := text_fault(header[place] + text):
             self.complain(row.number, str(place + 1), Problem(("it",), fault).worded())
         elif not header[place] or header[place] in row.others:
@@ -127,14 +135,20 @@ class RowReader:
         if problems := [problem for _, problem in sorted(self._problems, key=lambda each: each[0])]:
             raise Invalid(problems, "\n".join(problem.worded() for problem in problems))
 
-    def _value(self, column: Column, cell: Cell) -> Any:
+    def _value(self, column: Column, unit: str | None, cell: Cell) -> Any:
+        """`unit` is the header's. A cell's own goes before it."""
+        if column.unit and isinstance(cell, Formatted):
+            unit = unit_named(cell.label) or unit
         if column.numeric and type(cell) is str and cell:
-            ways = numbers.readings(numbers.digits_of(cell, column.money))
-            cell = self._chosen(ways, column.money) if ways else cell
-        return column.read(cell)
+            text, own = split_unit(cell) if column.unit else (cell, None)
+            if ways := numbers.readings(numbers.digits_of(text, column.money)):
+                cell, unit = self._chosen(ways, column), own or unit
+        value = column.read(cell)
+        return converted(value, unit, column.unit) if value and unit and column.unit else value
 
-    def _chosen(self, ways: dict[str, Decimal], money: bool) -> Decimal:
+    def _chosen(self, ways: dict[str, Decimal], column: Column) -> Decimal:
         """Prices settle prices, and measures measures. Failing that, each settles the other."""
+        money = column.money
         if len(set(ways.values())) == 1:
             return next(iter(ways.values()))
         if self._given_mark:
@@ -145,15 +159,36 @@ class RowReader:
             # A weight's point is too little to go on for a price with three decimals.
             if number == high or not money or self._marks[money]:
                 return number
+        if column.kind is int and not marks and len(marks := self._marks_of_counts) == 1:
+            return ways[next(iter(marks))]
         raise ValueError(f"it could be {low} or {high}; --decimal-mark settles it")
 
-    def numbers(self, money: bool) -> Iterator[tuple[int, str, str]]:
-        """The row, header and text of each price, or of each measure."""
+    @cached_property
+    def _marks_of_counts(self) -> set[str]:
+        counts = (place for name, place in self.places.items() if self._columns[name].kind is int)
+        return numbers.marks_of_counts(text_of(c) for p in counts for c in {*self._cells[p][1:]})
+
+    def currency_signs(self) -> Iterator[tuple[int, str, str, str]]:
+        """The row, header, text and currency of each price, format or cell that names one."""
         for name, place in self.places.items():
-            if self._columns[name].numeric and self._columns[name].money == money:
-                for number, cells in self._table.rows:
-                    if isinstance(cell := _at(cells, place), str):
-                        yield number, self.headers[name], cell
+            if self._columns[name].money or name == "currency":
+                cells = self._cells[place][1:]
+                texts = [
+                    c.label
+                    if isinstance(c, Formatted)
+                    else str(c).upper()
+                    if name == "currency"
+                    else c
+                    for c in cells
+                ]
+                named = {
+                    text: numbers.currency_in(text) for text in {*texts} if isinstance(text, str)
+                }
+                for (number, _), text in (
+                    zip(self._table.rows, texts, strict=True) if any(named.values()) else ()
+                ):
+                    if isinstance(text, str) and (currency := named[text]):
+                        yield number, self.headers[name], text, currency
 
     def distinct_numbers(self, money: bool) -> set[str]:
         numeric = (
@@ -169,24 +204,10 @@ class RowReader:
 
     def _proven_marks(self, money: bool) -> set[str]:
         return numbers.proven_marks(
-            numbers.digits_of(text, money) for text in self.distinct_numbers(money)
+            numbers.digits_of(text if money else split_unit(text)[0], money)
+            for text in self.distinct_numbers(money)
         )
-
-
-def _text(cell: Cell) -> str:
-    return cell.strip() if isinstance(cell, str) else f"{cell:f}"
 
 
 def _at(cells: Sequence[Cell], place: int) -> Cell:
     return cells[place] if place < len(cells) else ""
-
-
-def _places(header: Sequence[str], columns: Mapping[str, Column]) -> dict[str, int]:
-    names = {
-        header_key(text): name for name, column in columns.items() for text in column.spellings
-    }
-    places: dict[str, int] = {}
-    for place, text in enumerate(header):
-        if (name := names.get(header_key(text))) and places.setdefault(name, place) != place:
-            raise Malformed(f"the columns {header[places[name]]!r} and {text!r} mean the same")
-    return places

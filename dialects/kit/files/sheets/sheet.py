@@ -2,7 +2,7 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -74,7 +74,14 @@ class Sheet(Layout[R], Format):
             rows=sources.rows,
             needs_catalog=parsed.needs_catalog,
             only_updates=parsed.only_updates,
+            headers=parsed.headers,
+            notes=parsed.notes,
+            language=self.language_of(headers),
         )
+
+    def language_of(self, headers: Mapping[str, str]) -> str | None:
+        """That of the file's headers, which are given by attribute."""
+        return self.languages[self._edition_of(headers)] if self.languages else None
 
     def show(self, product: Product, whole: bool, scope: Scope) -> Sequence[list[R]]:
         """The rows hold what reading them again would give."""
@@ -207,7 +214,7 @@ class Sheet(Layout[R], Format):
             return self.columns[name].of == "product"
         return key in (_EDITION, _HIDDEN) or bool(re.search(self.of_product, name, re.IGNORECASE))
 
-    def _edition_of(self, headers: dict[str, str]) -> int:
+    def _edition_of(self, headers: Mapping[str, str]) -> int:
         """1 if more of the file's headers are their column's second than its first."""
         keys = {name: table.header_key(header) for name, header in headers.items()}
         first, second = (

@@ -10,6 +10,7 @@ _WOOCOMMERCE_TYPE = re.compile(
 )
 _BY_HEADERS = {
     "WooCommerce": {"regularprice", "saleprice"},
+    "Google Merchant Center": {"availability", "link", "imagelink"},
     "Magento": {"sku", "attributesetcode"},
     "BigCommerce": {"itemtype", "productcodesku"},
     "Wix": {"handleid", "fieldtype"},
@@ -18,10 +19,13 @@ _BY_HEADERS = {
 }
 
 
-def refuse_strangers(data: bytes) -> None:
+def refuse_strangers(data: bytes, reading_as: str = "") -> None:
     for rows in first_rows(data):
         if len(rows) > 1 and (platform := _platform_of([[*map(str, row)] for row in rows])):
-            raise Malformed(f"the file is a {platform} export, which is not a format that is read")
+            raise Malformed(
+                f"the file is a {platform} export, which is not a format that is read; "
+                "--from sheet reads the columns that any sheet has"
+            )
 
 
 def _platform_of(rows: list[list[str]]) -> str | None:
