@@ -32,6 +32,9 @@ class VariantFilter(Filter, frozen=True, kw_only=True):
     product_id: int | None = None
     sku: str | None = None
     currency: str | None = None
+    sku_in_any_case: str | None = None
+    barcode: str | None = None
+    """These two have no index."""
 
 
 class ProductFilter(Filter, frozen=True, kw_only=True):

@@ -1,7 +1,7 @@
 """Rules that differ by platform. Each refuses only a write that newly breaks it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec import Struct
 
@@ -15,6 +15,12 @@ class Rules(Struct, frozen=True, kw_only=True):
     unique_skus: bool = False
     keeps_last_variant: bool = False
     max_variants: int | None = None
+    unique_barcodes: bool = False
+
+    @property
+    def unique_codes(self) -> tuple[str, ...]:
+        """The fields in which no two variants of a shop may be alike."""
+        return ("sku",) * self.unique_skus + ("barcode",) * self.unique_barcodes
 
 
 NO_RULES = Rules()
@@ -45,15 +51,17 @@ def violations(
         relabelled = [new for new, old in changed if _relabelled(new, old)]
         if twins := _twins(product, relabelled, settings.language):
             yield Duplicate("values", twins)
-    if rules.unique_skus and (repeats := _repeated_skus(product, new_skus(changed))):
-        yield Duplicate("sku", repeats)
+    for code in rules.unique_codes:
+        if repeats := _repeated(product, code, new_codes(changed, code)):
+            yield Duplicate(code, repeats)
     for new, old in changed:
         if problems := list(_problems(new, old, settings)):
             yield Invalid(problems)
 
 
-def new_skus(changed: Sequence[tuple[Variant, Variant | None]]) -> set[str]:
-    return {new.sku for new, old in changed if new.sku and (not old or old.sku != new.sku)}
+def new_codes(changed: Sequence[tuple[Variant, Variant | None]], code: str) -> set[str]:
+    pairs = ((getattr(new, code), old and getattr(old, code)) for new, old in changed)
+    return {value for value, was in pairs if value and value != was}
 
 
 def _relabelled(new: Variant, old: Variant | None) -> bool:
@@ -74,11 +82,11 @@ def _twins(product: Product, relabelled: Sequence[Variant], language: str) -> li
     return sorted({twin for ids in same if len(ids) > 1 for twin in ids})
 
 
-def _repeated_skus(product: Product, skus: set[str]) -> list[int]:
+def _repeated(product: Product, code: str, values: set[str]) -> list[int]:
     holders = defaultdict(list)
     for variant in product.variants:
-        if variant.sku in skus:
-            holders[variant.sku].append(variant.id)
+        if (value := getattr(variant, code)) in values:
+            holders[value].append(variant.id)
     return [holder for ids in holders.values() if len(ids) > 1 for holder in ids]
 
 
@@ -92,3 +100,9 @@ def _problems(new: Variant, old: Variant | None, settings: Settings) -> Iterator
         yield Problem(("currency",), message=message, canonical=True)
     if new.stock is not None and abs(new.stock) > MAX_ID:
         yield Problem(("stock",), "max", MAX_ID, canonical=True)
+
+
+def codes_of(variants: Iterable[Variant], rules: Rules) -> Iterator[tuple[str, str]]:
+    """The field and value of each code of theirs that must be unique."""
+    pairs = ((code, getattr(each, code)) for each in variants for code in rules.unique_codes)
+    return (pair for pair in pairs if pair[1])

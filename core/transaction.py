@@ -11,7 +11,7 @@ from core.currency import Relabel, common_currency, newly_assumed, priced_beside
 from core.errors import Duplicate
 from core.filing import Filer
 from core.model import Product, RecordKind, Settings, now
-from core.rules import NO_RULES, Rules, changed_variants, new_skus
+from core.rules import NO_RULES, Rules, changed_variants, new_codes
 from core.storage import rows
 from core.storage.batch import Batch
 from core.storage.recent import Recent
@@ -125,7 +125,7 @@ class Transaction(Records):
         return product
 
     async def _check_skus(self, product: Product, before: Product | None) -> None:
-        skus = new_skus(changed_variants(product, before))
+        skus = new_codes(changed_variants(product, before), "sku")
         if skus and await self.sku_holders(sorted(skus)) - {product.id}:
             raise Duplicate("sku")
 

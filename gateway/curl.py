@@ -13,7 +13,9 @@ def curl_line(
     """A mount's own keys are never shown: the line then takes one from $KEY."""
     shared = admin_key if admin_key in mount.config.keys else None
     shared = _MASK if shared and masked else shared
-    [(name, value)] = mount.dialect.key_headers[0].spell(shared or "$KEY").items()
-    header = shlex.quote(f"{name}: {value}") if shared else f'"{name}: {value}"'
+    header = mount.dialect.key_headers[0]
+    is_basic, key = header.scheme == "Basic", shared or "$KEY"
+    told = f"key:{key}" if is_basic else header.described(key)
+    access = f"{'-u' if is_basic else '-H'} " + (shlex.quote(told) if shared else f'"{told}"')
     base = url + mount.dialect.base_path(mount.config.options)
-    return f"curl -H {header} {shlex.quote(base + path)}"
+    return f"curl {access} {shlex.quote(base + path)}"

@@ -42,7 +42,9 @@ def _operation(dialect: Dialect, route: Route, path: str, schemas: "_Schemas") -
     query = fields_of(route.query) if route.query else {}
     success: dict[str, Any] = {"description": phrase(route.status)}
     if route.reply is not None:
-        success["content"] = _json(schemas.of(route.reply, "Partial" if "fields" in query else ""))
+        success["content"] = _json(
+            schemas.of(route.reply, "Partial" if query.keys() & {"fields", "_fields"} else "")
+        )
     failure = dialect.refuse(NotFound()).media_type
     error = {"description": "An error", "content": {failure: {"schema": _ref("Error")}}}
     operation = {

@@ -11,7 +11,7 @@ from core.model import Option, Price, Product, Variant
 from dialects.kit.registry import dialect_named
 from gateway.laws.harness import KEY
 
-DIALECTS = ("tiendanube", "spiffy", "pretix", "webround", "selectwin")
+DIALECTS = ("tiendanube", "spiffy", "pretix", "webround", "selectwin", "woocommerce")
 ADMIN = {"Authorization": f"Bearer {KEY}"}
 
 

@@ -242,6 +242,10 @@ class Reader:
         if isinstance(wanted, VariantFilter):
             tests["product_id = ?"] = wanted.product_id
             tests["sku = ?"] = wanted.sku and rows.term(wanted.sku)
+            tests["lower(sku) = lower(?)"] = wanted.sku_in_any_case
+            tests["document LIKE ? ESCAPE '!'"] = wanted.barcode and _containing(
+                f'"barcode":"{wanted.barcode}"', folds=False
+            )
             tests[f"{currency} = ?"] = wanted.currency
         elif isinstance(wanted, ProductFilter):
             tests["on_sale = ?"] = wanted.on_sale
@@ -282,8 +286,13 @@ def _ordering(window: Window, prefix: str = "", suffix: str = "") -> str:
     return first if window.order == "id" else f"{first}, {prefix}id DESC"
 
 
-def _containing(text: str) -> str:
-    escaped = text.casefold()[:1000].replace("!", "!!").replace("%", "!%").replace("_", "!_")
+def _containing(text: str, folds: bool = True) -> str:
+    escaped = (
+        (text.casefold() if folds else text)[:1000]
+        .replace("!", "!!")
+        .replace("%", "!%")
+        .replace("_", "!_")
+    )
     return f"%{escaped}%"
 
 

@@ -9,7 +9,7 @@
 `Platform` rests on the first three, the last two rest on it, and `Dialect` joins them.
 """
 
-from core.categories import Category
+from core.categories import SEPARATOR, Category, Tree
 from core.changes import Change
 from core.errors import (
     WORDING,
@@ -25,8 +25,15 @@ from core.errors import (
     RateLimited,
     Unauthorized,
     Unavailable,
+    Unparsable,
 )
+from core.groups import gallery, image_of
+from core.merge_parts import merge_text
 from core.model import (
+    MAX_COUNT,
+    MAX_ID,
+    PRIVATE,
+    Filing,
     Image,
     Option,
     Price,
@@ -34,19 +41,21 @@ from core.model import (
     Settings,
     Text,
     Variant,
+    now,
     provisional_id,
     single_price,
 )
-from core.money import from_minor, rounded, to_minor
+from core.money import EXPONENTS, from_minor, rounded, to_minor, trimmed
 from core.queries import ProductFilter, VariantFilter, Window
 from core.rules import Rules
+from core.storage.reader import Reader
 from core.storage.shelves import Shelf
-from core.text import UNNAMED_VALUE, label, pick, text_in
+from core.text import UNNAMED_VALUE, label, option_names, pick, slug, text_in
 from dialects.kit.calling.client import Client
 from dialects.kit.calling.remote import Remote
-from dialects.kit.calling.writes import Batch, StockState, StockWrite, Write
+from dialects.kit.calling.writes import Batch, StockState, StockWrite, Write, label_of, summary_of
 from dialects.kit.dialect import Dialect
-from dialects.kit.files import units
+from dialects.kit.files import promotions, units
 from dialects.kit.files.document import Document, Shape
 from dialects.kit.files.format import Format, Names, Said
 from dialects.kit.files.losses import Loss, LossKind
@@ -57,7 +66,16 @@ from dialects.kit.files.sheets.columns import Column
 from dialects.kit.files.sheets.sheet import Sheet
 from dialects.kit.files.sheets.table import Table, header_key, header_row, likeness
 from dialects.kit.files.textfiles import as_utf8
-from dialects.kit.http.access import Allowance, EmptyKey, Idempotency, KeyHeader, NoKey, Usage
+from dialects.kit.files.units import has_measures
+from dialects.kit.http.access import (
+    Allowance,
+    EmptyKey,
+    Idempotency,
+    KeyHeader,
+    NoKey,
+    Usage,
+    presented_key,
+)
 from dialects.kit.http.envelopes import (
     by_field,
     by_wording,
@@ -67,10 +85,17 @@ from dialects.kit.http.envelopes import (
     retry_after,
 )
 from dialects.kit.http.messages import Refusal, Reply, Request
-from dialects.kit.http.statuses import KeyInProgress, KeyReused, error_for, phrase, status_of
+from dialects.kit.http.statuses import (
+    KeyInProgress,
+    KeyReused,
+    MethodNotAllowed,
+    error_for,
+    phrase,
+    status_of,
+)
 from dialects.kit.payloads import jsontext, kinds
 from dialects.kit.payloads.bodies import differences, request_body
-from dialects.kit.payloads.decoding import MOST_ITEMS, DocumentDecoder
+from dialects.kit.payloads.decoding import MOST_ITEMS, DocumentDecoder, RequestDecoder
 from dialects.kit.payloads.fields import (
     COMPUTED,
     CREATE_ONLY,
@@ -125,12 +150,17 @@ from dialects.kit.serving.webhooks import Delivery, Subscription, Subscriptions,
 __all__ = [
     "COMPUTED",
     "CREATE_ONLY",
+    "EXPONENTS",
     "LOCAL",
+    "MAX_COUNT",
+    "MAX_ID",
     "MAX_MEASURE",
     "MOST_ITEMS",
     "NOT_NULL",
     "PLAIN_TEXT",
+    "PRIVATE",
     "REQUIRED",
+    "SEPARATOR",
     "SERVER",
     "UNNAMED_VALUE",
     "UNSAID_LANGUAGE",
@@ -158,6 +188,7 @@ __all__ = [
     "DocumentDecoder",
     "Duplicate",
     "EmptyKey",
+    "Filing",
     "Forbidden",
     "Format",
     "IdList",
@@ -179,6 +210,7 @@ __all__ = [
     "LossKind",
     "Malformed",
     "Many",
+    "MethodNotAllowed",
     "Names",
     "NoKey",
     "NotFound",
@@ -192,11 +224,13 @@ __all__ = [
     "Product",
     "ProductFilter",
     "RateLimited",
+    "Reader",
     "Refusal",
     "Refused",
     "Remote",
     "Reply",
     "Request",
+    "RequestDecoder",
     "Resource",
     "Rules",
     "Said",
@@ -220,8 +254,10 @@ __all__ = [
     "Text",
     "TextIds",
     "Timestamp",
+    "Tree",
     "Unauthorized",
     "Unavailable",
+    "Unparsable",
     "Unsupported",
     "Usage",
     "Variant",
@@ -241,22 +277,31 @@ __all__ = [
     "fields_of",
     "fit",
     "from_minor",
+    "gallery",
+    "has_measures",
     "has_strings_only",
     "header_key",
     "header_row",
     "host_of",
+    "image_of",
     "images",
     "jsontext",
     "keeping",
     "kinds",
     "label",
+    "label_of",
     "likeness",
+    "merge_text",
     "moment",
+    "now",
     "numbers",
+    "option_names",
     "paging",
     "phrase",
     "pick",
+    "presented_key",
     "problems_in",
+    "promotions",
     "provisional_id",
     "read_document",
     "recognised",
@@ -265,11 +310,14 @@ __all__ = [
     "retry_after",
     "rounded",
     "single_price",
+    "slug",
     "spoken",
     "status_of",
+    "summary_of",
     "taken_out",
     "text_in",
     "to_minor",
+    "trimmed",
     "units",
     "webhooks",
 ]  # fmt: skip

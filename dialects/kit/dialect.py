@@ -1,7 +1,7 @@
 """The Dialect interface: a platform as a small class of tables, flags and modules."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import Any, ClassVar
@@ -14,7 +14,7 @@ from dialects.kit.calling.client import Client
 from dialects.kit.files.document import Document
 from dialects.kit.files.scope import Scope
 from dialects.kit.files.textfiles import as_utf8
-from dialects.kit.http.access import Usage
+from dialects.kit.http.access import Usage, presented_key
 from dialects.kit.http.messages import Reply, Request
 from dialects.kit.payloads import jsontext
 from dialects.kit.platform import Platform
@@ -48,6 +48,13 @@ class Dialect(Platform):
     def intercept(self, request: Request) -> Reply | None:
         """An answer for a path that no route takes, given before the key is looked at."""
         return None
+
+    def presented_key(self, request: Request, accepted: Sequence[str]) -> str:
+        """`accepted` are the mount's keys, for a platform whose requests are only signed."""
+        return presented_key(self.key_headers, request.headers)
+
+    def normalize(self, request: Request) -> None:
+        """Rewrites other spellings of an authenticated request's method and query, in place."""
 
     def admit(self, request: Request, params: Mapping[str, str], scope: Scope) -> None:
         """Raises if the platform would turn away this authenticated request."""

@@ -51,5 +51,5 @@ def dialects() -> None:
     """List the installed dialects and file formats."""
     for name, each in registry.formats().items():
         dialect = registry.dialects().get(name)
-        header = dialect and ": ".join(*dialect.key_headers[0].spell("KEY").items())
+        header = dialect and dialect.key_headers[0].described("KEY")
         click.echo(f"{name:<16}{each.title:<28}{header or 'files only'}")

@@ -78,7 +78,7 @@ class _Run:
         failures = []
         for path in dict.fromkeys(self._created):
             try:
-                self._remote.send("DELETE", path, safe=True)
+                self._remote.send("DELETE", path + self._client.for_good, safe=True)
             except NotFound:
                 pass
             except CatalogError as error:

@@ -72,10 +72,22 @@ class DialectLaws:
             assume(all(exponent(variant.price.currency) <= 2 for variant in product.variants))
             created = translate(as_core(product), source="core", target=self.dialect, mode="create")
             assume(not any(loss.kind == "refused" for loss in created.losses))
-            reply = gateway.record(self.dialect, "POST", dialect.client.products_path, created.data)
-            path = dialect.client.path(dialect.client.product_path, dialect, gateway.products()[0])
-            assert gateway.record(self.dialect, "GET", path) == reply
-            _assert_holds(reply, dialect.unwrap(jsontext.parse(created.data)).records[0])
+            client, body = dialect.client, jsontext.parse(created.data)
+            [sent], apart = dialect.unwrap(body).records, []
+            if client.most_inline_variants == 0:
+                apart = sent.pop(dialect.names.name_for("variants"), [])
+            reply = gateway.record(
+                self.dialect, "POST", client.products_path, jsontext.encode_numbers(body)
+            )
+            path = client.path(client.product_path, dialect, saved := gateway.products()[0])
+            assert gateway.record(self.dialect, "GET", path + client.as_stored) == reply
+            _assert_holds(reply, sent)
+            for variant in apart:
+                path = client.path(client.variants_path, dialect, saved)
+                _assert_holds(
+                    gateway.record(self.dialect, "POST", path, _body(dialect, variant, False)),
+                    variant,
+                )
 
     def test_no_op(self, gateway: Harness) -> None:
         """Writing back what was read changes nothing, not even a timestamp."""
@@ -214,7 +226,12 @@ class DialectLaws:
         for resource in dialect.api.resources:
             gateway.reset()
             saved = gateway.save(Product(name={"en": "Scarf"}, variants=(Variant(),)))
-            path = (resource.contract_path or resource.path).format(product=saved.id)
+            ids = {"product": saved.id}
+            if outer := resource.within:
+                ids[outer.noun] = gateway.record(self.dialect, "POST", outer.path, outer.example)[
+                    "id"
+                ]
+            path = (resource.contract_path or resource.path).format(**ids)
 
             def listed(path: str = path) -> Any:
                 return gateway.request(self.dialect, "GET", path).json()

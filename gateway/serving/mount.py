@@ -24,7 +24,7 @@ from core.storage.engines import StorageError
 from core.storage.freshness import Tracked
 from core.storage.reader import Reader
 from dialects.kit.files.scope import Scope as MappingScope
-from dialects.kit.http.access import Usage, presented_key
+from dialects.kit.http.access import Usage
 from dialects.kit.http.messages import Reply, Request
 from dialects.kit.http.statuses import MethodNotAllowed
 from dialects.kit.serving.call import Call
@@ -69,6 +69,7 @@ class Mount:
         self.limiter = RateLimiter(config.allowance) if config.allowance else None
         self._cache, self._public_url = cache, public_url and public_url.rstrip("/")
         self._keys = Keyring(config.keys, config.read_only_keys)
+        self._accepted = (*config.keys, *config.read_only_keys)
         self._headers = asgi.encoded(self.dialect.reply_headers(self.scope).items())
         self._shown = (
             ShownVariants() if cache.capacity and self.dialect.shows_variants_apart else None
@@ -106,14 +107,16 @@ class Mount:
         common = (
             self._headers + asgi.encoded(rate_headers.items()) if rate_headers else self._headers
         )
-        await asgi.send_reply(send, reply, common, request.method == "HEAD")
+        await asgi.send_reply(send, reply, common, scope["method"] == "HEAD")
 
     async def look_up(self, path: str) -> bytes:
         """The body of a GET that the gateway makes of itself, past keys, limits and the journal."""
         path = self.dialect.base_path(self.config.options) + path
         if not (match := self.dialect.api.match(path, self.config.options)):
             raise NotFound
-        request = Request("GET", self.prefix, path, "", {}, mount=self.prefix)
+        request = Request(
+            "GET", (self._public_url or "") + self.prefix, path, "", {}, mount=self.prefix
+        )
         return (await self._handle(request, match.routes["GET"], match.params, self.catalog)).body
 
     async def _answer(
@@ -129,13 +132,15 @@ class Mount:
                 return early
         elif (route := match.routes.get(request.method)) and route.public:
             return await self._answer_anyone(request, route, match.params, receive)
-        key = presented_key(dialect.key_headers, request.headers)
+        key = dialect.presented_key(request, self._accepted)
         try:
             may_write = self._keys.may_write(key)
         except Unauthorized:
             if not (may_write := await dialect.has_issued(key, self.catalog, request, self.scope)):
                 raise
         request.may_write = may_write
+        dialect.normalize(request)
+        reads = request.method in ("GET", "HEAD")
         if self.limiter:
             usage, wait = self.limiter.take(key)
             rate_headers.update(dialect.rate_headers(usage))

@@ -49,7 +49,7 @@ class ShopCategories:
         has_whole_paths = len(ids) == len(product.categories) and not any(
             filing.parent for filing in product.categories
         )
-        if has_whole_paths:
+        if has_whole_paths and (self._client.tells_category_paths or not ids):
             return product
         if self._tree and self._is_read and not self._tree.by_id.keys() >= {*ids}:
             self._is_read = False

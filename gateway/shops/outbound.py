@@ -145,7 +145,7 @@ class _Outbound:
 
     def run(self) -> Outbound:
         reading, out, matches = self._reading, self._out, list(self._matches())
-        self._reserve_skus(matches)
+        self._reserve_codes(matches)
         planner = Planner(self._viewer, self._policy, self._catalog)
         plans = [planner.plan(match, {}) for match in matches if not reading.is_quiet(match)]
         variants = (v for product in self._catalog.products.values() for v in product.variants)
@@ -187,12 +187,12 @@ class _Outbound:
         new = (v for v in own.variants if self._origin not in v.refs and v.id not in apart)
         return policy.sends("new") and any(policy.rules.admits((own, variant)) for variant in new)
 
-    def _reserve_skus(self, matches: Sequence[Match]) -> None:
+    def _reserve_codes(self, matches: Sequence[Match]) -> None:
         if fitter := self._shop.fitter:
-            fitter.forget_skus()
+            fitter.forget_codes()
             for match in matches:
                 if match.found:
-                    fitter.reserve_skus(match.found.product, match.own.id if match.own else None)
+                    fitter.reserve_codes(match.found.product, match.own.id if match.own else None)
 
     def _add(self, plan: Plan) -> None:
         out, found = self._out, plan.match.found

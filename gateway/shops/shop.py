@@ -98,12 +98,14 @@ class Shop:
         self.unanswered: dict[str, tuple[Any, int]] = {}
         with self._reading():
             told = (self.client.settings() or Settings()).currency
+            options = self.client.shop_options()
         stated = None if self.client.currency_is_assumed else told
         if stated and assumed.currency not in (None, stated):
             raise Invalid(detail=f"the shop sells in {stated}, not in {assumed.currency}")
         self.currency, self.catalog_currency = assumed.currency or told, catalog.currency
         self.settings = assumed._replace(currency=assumed.currency or stated).settings(catalog)
         self.scope = self.dialect.scope(self.settings, "live")
+        self.scope.options = options
         self.categories = ShopCategories(self.client, self.scope)
         self.fitter = Fitter(self.dialect) if assumed.fit else None
 

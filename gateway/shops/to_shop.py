@@ -188,6 +188,8 @@ class Sender:
 
     def _after_lost_reply(self, count: CountWrite, intent: Intent, error: Uncertain) -> int:
         """The shop is read at once. If that fails too, the intent stays for the next round."""
+        if lag := self._shop.client.lag_of_writes:
+            self._shop.remote.sleep(lag)
         try:
             level, arrived = self._level(intent)
         except CatalogError as unread:

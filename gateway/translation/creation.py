@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from core.errors import Duplicate, Invalid, Limit, Problem, dotted
 from core.model import Product, Settings, Variant
-from core.rules import violations
+from core.rules import codes_of, violations
 from dialects.kit.dialect import Dialect
 from dialects.kit.files.format import Format, kind_of
 from dialects.kit.files.losses import Loss
@@ -30,7 +30,7 @@ class Creator:
 
     def __init__(self, source: Format, target: Dialect, scope: Scope) -> None:
         self._source, self._target, self._scope = source, target, scope
-        self._skus: set[str] = set()
+        self._codes: set[tuple[str, str]] = set()
         self._original: Product | None = None
 
     def create(self, original: Product, product: Product, whole: bool) -> Creation:
@@ -97,7 +97,8 @@ class Creator:
                         twin,
                         error.field,
                         getattr(twin, error.field),
-                        f"{title} refuses a repeat of it{ADVICE * (error.field == 'sku')}",
+                        f"{title} refuses a repeat of it"
+                        + ADVICE * (error.field in rules.unique_codes),
                     )
             elif isinstance(error, Limit):
                 yield self._loss(
@@ -112,12 +113,9 @@ class Creator:
                 yield self._loss(
                     variant, "values", variant.values, f"{title} needs a value for each option"
                 )
-            if rules.unique_skus and sent.sku in self._skus:
-                yield self._loss(
-                    variant, "sku", variant.sku, f"{title} refuses a repeat of it{ADVICE}"
-                )
-        if rules.unique_skus:
-            self._skus.update(variant.sku for variant in product.variants if variant.sku)
+            for code, value in sorted(self._codes.intersection(codes_of([sent], rules))):
+                yield self._loss(variant, code, value, f"{title} refuses a repeat of it{ADVICE}")
+        self._codes.update(codes_of(product.variants, rules))
 
     def _assumed(self, original: Product, shown: Wire) -> Iterator[Loss]:
         """A required field that is at its default was filled in by the mapping."""

@@ -1,6 +1,6 @@
 """--fit: making a product acceptable to a target, by the bounds that its payloads declare."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from core.errors import Problem
 from core.model import PRODUCT_TEXTS, Product, Text, Variant
+from core.rules import codes_of
 from core.text import JOINER
 from dialects.kit.dialect import Dialect
 from dialects.kit.files.format import Format, kind_of
@@ -52,24 +53,23 @@ def fitted_losses(source: Format, original: Product, fittings: Iterable[Fitting]
 
 
 class Fitter:
-    """Never changes a price. Where SKUs are unique, the first product to show one keeps it."""
+    """Never changes a price. Where codes are unique, the first product to show one keeps it."""
 
     def __init__(self, target: Dialect) -> None:
         self._target = target
-        self._holders: dict[str, int | None] = {}
+        self._holders: dict[tuple[str, str], int | None] = {}
         self._full_names: dict[str, str] = {}
 
-    def reserve_skus(self, product: Product, holder: int | None) -> None:
+    def reserve_codes(self, product: Product, holder: int | None) -> None:
         """`holder` is the id under which the product will be fitted, if it will be."""
-        if self._target.rules.unique_skus:
-            for sku in filter(None, (variant.sku for variant in product.variants)):
-                self._holders.setdefault(sku, holder)
+        for code in codes_of(product.variants, self._target.rules):
+            self._holders.setdefault(code, holder)
 
-    def forget_skus(self) -> None:
+    def forget_codes(self) -> None:
         self._holders.clear()
 
     def fit(self, product: Product, whole: bool = True) -> tuple[Product, list[Fitting]]:
-        self.reserve_skus(product, product.id)
+        self.reserve_codes(product, product.id)
         fittings: list[Fitting] = []
 
         def changed(record: R, place: int | None, changes: Iterable[tuple[str, Any, str]]) -> R:
@@ -78,12 +78,13 @@ class Fitter:
                 record = replace(record, **{fact: value})
             return record
 
-        skus: set[str | None] = set()
+        used: set[tuple[str, str]] = set()
         variants = []
         for place, variant in enumerate(product.variants):
-            is_taken = variant.sku in skus or self._holders.get(variant.sku or "") != product.id
-            variants.append(changed(variant, place, self._of_variant(variant, is_taken)))
-            skus.add(variant.sku)
+            codes = [*codes_of([variant], self._target.rules)]
+            taken = [c[0] for c in codes if c in used or self._holders[c] != product.id]
+            variants.append(changed(variant, place, self._of_variant(variant, taken)))
+            used.update(codes)
         fitted = changed(product, None, self._of_product(product)) if whole else product
         fittings += self._clashes(product, fitted) if fitted.name != product.name else ()
         return replace(fitted, variants=tuple(variants)) if fittings else product, fittings
@@ -109,14 +110,14 @@ class Fitter:
             if short != product.options:
                 yield "options", short, self._shortened(most)
 
-    def _of_variant(self, variant: Variant, sku_is_taken: bool) -> Iterator[tuple[str, Any, str]]:
+    def _of_variant(self, variant: Variant, taken: Sequence[str]) -> Iterator[tuple[str, Any, str]]:
         title = self._target.title
         yield from self._texts(variant)
         for code in _CODES:
             value, most = getattr(variant, code), self._most("variant", code)
             if value and most and len(value) > most:
                 yield code, None, f"{self._takes(most)}, and a shorter code would be another"
-            elif value and code == "sku" and sku_is_taken and self._target.rules.unique_skus:
+            elif code in taken:
                 yield code, None, f"{title} refuses a repeat of it, so only the first keeps it"
         stock = self._target.field_for("variant", "stock")
         if stock and (variant.stock or 0) < 0 and getattr(stock.strictest, "min", None) == 0:

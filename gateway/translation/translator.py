@@ -13,6 +13,7 @@ from dialects.kit.files.document import Document, Shape
 from dialects.kit.files.format import Format
 from dialects.kit.files.losses import Loss
 from dialects.kit.files.scope import Follow, Scope
+from dialects.kit.files.units import has_measures
 from gateway.translation.creation import Creator
 from gateway.translation.fitting import Fitter, fitted_losses
 from gateway.translation.losses import Comparison
@@ -145,6 +146,16 @@ class Translator:
         ):
             reason = f"{source.title} names no language; --language sets it"
             remarks.append(Loss("document", "language", "assumed", self.scope.language, reason))
+        if target.assumed_units and any(map(has_measures, products)):
+            remarks.append(Loss("document", "units", "assumed", "kg, cm", target.assumed_units))
+        if (
+            self._creating
+            and whole
+            and isinstance(target, Dialect)
+            and target.client.most_inline_variants == 0
+        ):
+            reason = "the platform ignores variants here; each needs a request of its own"
+            remarks.append(Loss("document", "variants", "warning", None, reason, "buyer"))
         if target.only_products and not whole and products:
             reason = f"{target.title} needs a product, and the variants came without theirs"
             remarks.append(Loss("document", "name", "assumed", "Product", reason))

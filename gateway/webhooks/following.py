@@ -9,6 +9,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from core.changes import Change
+from core.errors import NotFound
 from core.model import now
 from core.storage.log import PlaceLost
 from core.transaction import Transaction
@@ -75,7 +76,9 @@ class Follower:
 
     async def _send(self, seq: int, place: int, delivery: Delivery, failures: int) -> bool:
         """Whether the next delivery may follow."""
-        outcome, waits = await self._attempt(delivery), self._webhooks.waits
+        if (outcome := await self._attempt(delivery)) is None:
+            return True
+        waits = self._webhooks.waits
         is_over = outcome.is_success or failures >= len(waits)
         verdict = "delivered" if outcome.is_success else "given up" if is_over else "failed"
         await self._record(
@@ -85,7 +88,7 @@ class Follower:
             failures=0 if is_over else failures + 1,
             retry_at=None if is_over else now() + timedelta(seconds=waits[failures]),
         )
-        if outcome.status in self._webhooks.disabling:
+        if outcome.status in self._webhooks.disabling or await self._keeps_failing():
             await self._catalog.write(self._disable)
         return is_over
 
@@ -93,9 +96,9 @@ class Follower:
         with suppress(PlaceLost):
             for change in (await self._catalog.log.after(seq - 1, 1)).changes:
                 for delivery in self._deliveries(change):
-                    outcome = await self._attempt(delivery)
-                    verdict = "delivered" if outcome.is_success else "given up"
-                    await self._record(Attempt(now(), seq, delivery.event, verdict, *outcome))
+                    if (outcome := await self._attempt(delivery)) is not None:
+                        verdict = "delivered" if outcome.is_success else "given up"
+                        await self._record(Attempt(now(), seq, delivery.event, verdict, *outcome))
         await advance(self._catalog, self._to, lambda old: replace(old, again=old.again[1:]))
 
     def _deliveries(self, change: Change) -> Iterator[Delivery]:
@@ -103,7 +106,20 @@ class Follower:
         key = (*config.keys, *config.read_only_keys)[0]
         return iter(self._webhooks.deliveries(change, self._to, self._mount.scope, key))
 
-    async def _attempt(self, delivery: Delivery) -> Outcome:
+    async def _keeps_failing(self) -> bool:
+        if not (most := self._webhooks.most_failures):
+            return False
+        last = (await progress_of(self._catalog, self._to)).attempts[-most:]
+        return len(last) == most and all(each.outcome != "delivered" for each in last)
+
+    async def _attempt(self, delivery: Delivery) -> Outcome | None:
+        """None if there is nothing left to tell."""
+        if delivery.completed:
+            try:
+                whole = delivery.completed(await self._mount.look_up(delivery.path))
+            except NotFound:
+                return None
+            return whole and await self._attempt(whole)
         if await self._catalog.from_shelf(SUBSCRIPTIONS, self._to.id) != self._to:
             raise asyncio.CancelledError
         outcome = await self._sender.send(self._to.url, delivery, self._webhooks.timeout)

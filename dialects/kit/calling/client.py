@@ -37,12 +37,20 @@ class Client(Manners):
     """Where images are added one by one, if they are not set by updating the product."""
     update_method: ClassVar[str] = "PATCH"
     first_page: ClassVar[str] = ""
+    as_stored: ClassVar[str] = ""
+    """The query with which a GET shows a record as the reply to a write does."""
+    for_good: ClassVar[str] = ""
+    """The query with which a DELETE leaves nothing behind."""
     most_inline_variants: ClassVar[int | None] = None
     most_inline_images: ClassVar[int | None] = None
     categories_path: ClassVar[str | None] = None
     """Set where categories are records of their own, which a product points at."""
     nests_categories: ClassVar[bool] = False
     """Whether they form a tree, with a product in any number of them. Else it is in one."""
+    tells_category_paths: ClassVar[bool] = True
+    """Whether a product's payload tells that a category of its has a parent."""
+    lag_of_writes: ClassVar[float] = 0
+    """For how many seconds the shop may still be at work on a request whose reply was lost."""
     stock_writing: ClassVar[StockWriting] = "replace"
     """How `stock_write` changes a count. Only with "replace" can it erase a sale.
 
@@ -74,6 +82,10 @@ class Client(Manners):
     def settings(self) -> Settings | None:
         """The shop's language and currency, if the platform tells them."""
         return None
+
+    def shop_options(self) -> Any:
+        """This shop's values for the dialect's settings, such as its units."""
+        return self.dialect.options()
 
     def description(self, path: str) -> dict[str, Any]:
         """What the shop says of itself at this path. Nothing, if the key may not ask."""

@@ -165,7 +165,11 @@ class Remote:
 
     def masked(self, text: str) -> str:
         """A server may quote the request back. A very short key would mask ordinary words."""
-        for secret in (self._key, *(value.split()[-1] for value in self.key_headers.values())):
+        for secret in (
+            self._key,
+            self._key.rpartition(":")[2],
+            *(value.split()[-1] for value in self.key_headers.values()),
+        ):
             text = text.replace(secret, "***") if len(secret) > 7 else text
         return text
 

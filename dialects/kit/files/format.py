@@ -61,6 +61,8 @@ class Format(ABC):
     needs_ids: ClassVar[bool] = True
     may_default_price: ClassVar[bool] = False
     """Whether the platform may take a variant that is created without a price to be free."""
+    assumed_units: ClassVar[str | None] = None
+    """What to report of measures written here, if a reader may take them in other units."""
     remarks: ClassVar[Mapping[str, str]] = {}
     """Advice to add when a core field is lost here."""
     of_buyers: ClassVar[str] = "(?!)"

@@ -3,6 +3,8 @@
 import re
 from decimal import Decimal
 
+from core.model import Product
+
 GRAMS = {
     "g": Decimal(1),
     "kg": Decimal(1000),
@@ -49,3 +51,7 @@ def converted(number: Decimal, unit: str, to: str) -> Decimal:
     if unit not in table:
         raise ValueError(f"{unit} is no unit of {'weight' if to in GRAMS else 'length'}")
     return number if unit == to else number * table[unit] / table[to]
+
+
+def has_measures(product: Product) -> bool:
+    return any(v.grams or v.length or v.width or v.height for v in product.variants)

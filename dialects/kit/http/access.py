@@ -1,6 +1,6 @@
 """How a platform takes keys, limits rates and treats repeated requests."""
 
-from base64 import b64decode
+from base64 import b64decode, b64encode
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated
@@ -25,8 +25,15 @@ class KeyHeader:
     name: str
     scheme: str = ""
 
-    def spell(self, key: str) -> dict[str, str]:
+    def spell(self, key: str, user: str = "key") -> dict[str, str]:
+        if self.scheme == "Basic":
+            key = b64encode(f"{user}:{key}".encode()).decode()
         return {self.name: f"{self.scheme} {key}".strip()}
+
+    def described(self, key: str) -> str:
+        """For a person to read, with the key not encoded."""
+        value = f"key:{key}" if self.scheme == "Basic" else key
+        return f"{self.name}: {f'{self.scheme} {value}'.lstrip()}"
 
 
 def presented_key(accepted: Sequence[KeyHeader], headers: Mapping[str, str]) -> str:

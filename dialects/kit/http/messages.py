@@ -22,9 +22,9 @@ class Request:
     headers: Mapping[str, str]
     body: bytes = b""
     mount: str = ""
+    """The mount's prefix."""
     may_write: bool = True
     """Whether its key is more than a read-only one."""
-    """The mount's prefix."""
 
     @property
     def query(self) -> dict[str, str]:

@@ -32,6 +32,10 @@ class Resource(ABC, Generic[T]):
     update_methods: ClassVar[str] = "PUT"
     deleted_status: ClassVar[int] = 200
     is_backed_up: ClassVar[bool] = True
+    is_beside_products: ClassVar[bool] = True
+    """False for products and variants themselves, which have laws of their own."""
+    within: ClassVar["type[Resource[Any]] | None"] = None
+    """The resource that its path names, if that is no product."""
     contract_path: ClassVar[str | None] = None
     """Set if `path` starts at the mount: the way to it from the API's base."""
 
@@ -119,7 +123,7 @@ class Resource(ABC, Generic[T]):
 
     @classmethod
     def serve(cls, api: Api) -> None:
-        api.resources.append(cls)
+        api.resources += [cls] * cls.is_beside_products
         one, gone = cls.wrapped(cls.wire), dict if cls.deleted_status == 200 else None
         routes: list[tuple[str, str, str, Any, dict[str, Any]]] = [
             (

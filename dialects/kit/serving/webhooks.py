@@ -43,24 +43,32 @@ PROGRESS_SHELF = "_webhook progress"
 
 
 class Delivery(NamedTuple):
-    """One POST. `event` names it in the record of attempts."""
+    """One POST. `event` names it in the record of attempts.
+
+    Where it carries a record as that is when it is sent, `completed` makes it from the reply to a
+    GET of `path`. It is left out if that gives None, or if the record is gone.
+    """
 
     event: str
     body: bytes
     headers: Mapping[str, str] = {}
+    path: str = ""
+    completed: "Callable[[bytes], Delivery | None] | None" = None
 
 
 @dataclass(frozen=True)
 class Webhooks:
     """`deliveries` is also given the mount's scope and its first key.
 
-    `waits` are the seconds before each retry. A status in `disabling` ends the subscription.
+    `waits` are the seconds before each retry. A status in `disabling` ends the subscription, and
+    so do `most_failures` in a row.
     """
 
     deliveries: Callable[[Change, Subscription, Scope, str], Iterable[Delivery]]
     timeout: float
     waits: Sequence[float]
     disabling: tuple[int, ...] = ()
+    most_failures: int | None = None
 
 
 def host_of(url: str) -> str | None:

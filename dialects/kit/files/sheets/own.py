@@ -8,9 +8,10 @@ from typing import Annotated, Any
 from msgspec.structs import replace
 
 from core.groups import gallery
-from core.model import Image, Price, Product, Variant, single_price
+from core.model import Image, Product, Variant
 from core.money import trimmed
 from core.text import join_tags, likeness, pick, split_tags, text_in
+from dialects.kit.files import promotions
 from dialects.kit.files.format import Names, Said
 from dialects.kit.files.headers import Header, How, choice, refuse
 from dialects.kit.files.losses import Loss, LossKind
@@ -196,14 +197,10 @@ class OwnSheet(Sheet[Row]):
 
     def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
         """A promotion goes on under a new price, unless that price is as low."""
-        has_price, has_promotion = said("slots.price"), said("slots.promotional_price")
-        if has_price == has_promotion or said("slots.compare_at"):
+        if said("slots.compare_at"):
             return sent
-        price, promotional = _both_prices(seen)
-        price, promotional = (
-            (sent.price.amount, promotional) if has_price else (price, sent.price.amount)
-        )
-        return replace(sent, prices=_prices(scope, price, promotional, None))
+        given = said("slots.price"), said("slots.promotional_price")
+        return promotions.completed(scope.currency, *given, seen, sent)
 
     def field_value(self, record: Product | Variant, fact: str, value: Any) -> Any:
         return trimmed(value / 1000, 2) if fact == "grams" else value
@@ -237,8 +234,13 @@ class OwnSheet(Sheet[Row]):
             "",
             *_UNLIMITED,
         )
+        regular, sale = (
+            (row.compare_at, row.price)
+            if row.compare_at and row.price is not None and row.compare_at > row.price
+            else (row.price, row.promotional_price or None)
+        )
         return Variant(
-            prices=_prices(scope, row.price, row.promotional_price, row.compare_at),
+            prices=promotions.prices(scope.currency, regular, sale),
             cost=row.cost or None,
             stock=0 if uncounted else row.stock,
             uncounted=uncounted,
@@ -259,20 +261,8 @@ def _code_or_name(cells: Sequence[str], has_sku: bool) -> str:
     return "" if has_sku or coded == [str(n + 1) for n in range(len(coded))] else "sku"
 
 
-def _both_prices(variant: Variant) -> tuple[Number, Number]:
-    """The regular and the promotional one."""
-    amount, was = variant.price.amount, variant.price.compare_at
-    return (was, amount) if amount and was and was > amount else (amount, None)
-
-
-def _prices(scope: Scope, price: Number, promotional: Number, was: Number) -> tuple[Price, ...]:
-    if promotional and (price is None or promotional < price):
-        return single_price(scope.currency, promotional, price)
-    return single_price(scope.currency, price, was or None)
-
-
 def _row(variant: Variant) -> Row:
-    price, promotional = _both_prices(variant)
+    price, promotional = promotions.regular_and_sale(variant)
     word = _NOT_TOLD[0] if variant.uncounted else _UNLIMITED[0].lower()
     has_no_count = variant.uncounted or variant.stock is None
     return Row(
