@@ -1,5 +1,6 @@
 """Data and helpers that many test modules use."""
 
+import json
 import socket
 import time
 from decimal import Decimal
@@ -63,6 +64,14 @@ def paths(name, saved):
         api.path(api.product_path, dialect, saved),
         api.path(api.variant_path, dialect, saved, saved.variants[0]),
     )
+
+
+def create(gateway, name, body):
+    """Sends what `--as create` gave. WooCommerce takes variations in a request of their own."""
+    made = gateway.record(name, "POST", dialect_named(name).client.products_path, body)
+    if name == "woocommerce":
+        batch = {"create": json.loads(body)["variations"]}
+        gateway.request(name, "POST", f"/products/{made['id']}/variations/batch", batch)
 
 
 def until(condition, seconds=30):

@@ -58,13 +58,19 @@ from dialects.kit.dialect import Dialect
 from dialects.kit.files import promotions, units
 from dialects.kit.files.document import Document, Shape
 from dialects.kit.files.format import Format, Names, Said
+from dialects.kit.files.headers import places_of
 from dialects.kit.files.losses import Loss, LossKind
-from dialects.kit.files.scope import Scope
+from dialects.kit.files.scope import Follow, Scope
 from dialects.kit.files.sheets import audience, keeping, numbers
 from dialects.kit.files.sheets.cells import Cell
 from dialects.kit.files.sheets.columns import Column
+from dialects.kit.files.sheets.layout import Layout
+from dialects.kit.files.sheets.parsed import table_for
+from dialects.kit.files.sheets.rows import RowReader
 from dialects.kit.files.sheets.sheet import Sheet
-from dialects.kit.files.sheets.table import Table, header_key, header_row, likeness
+from dialects.kit.files.sheets.strangers import exporter_of
+from dialects.kit.files.sheets.table import Table, header_key, header_row, likeness, written
+from dialects.kit.files.sheets.vocabulary import unit_in
 from dialects.kit.files.textfiles import as_utf8
 from dialects.kit.files.units import has_measures
 from dialects.kit.http.access import (
@@ -189,6 +195,7 @@ __all__ = [
     "Duplicate",
     "EmptyKey",
     "Filing",
+    "Follow",
     "Forbidden",
     "Format",
     "IdList",
@@ -203,6 +210,7 @@ __all__ = [
     "KeyInProgress",
     "KeyReused",
     "Kind",
+    "Layout",
     "Limit",
     "Live",
     "Localized",
@@ -232,6 +240,7 @@ __all__ = [
     "Request",
     "RequestDecoder",
     "Resource",
+    "RowReader",
     "Rules",
     "Said",
     "Schema",
@@ -274,6 +283,7 @@ __all__ = [
     "clock_text",
     "differences",
     "error_for",
+    "exporter_of",
     "fields_of",
     "fit",
     "from_minor",
@@ -299,6 +309,7 @@ __all__ = [
     "paging",
     "phrase",
     "pick",
+    "places_of",
     "presented_key",
     "problems_in",
     "promotions",
@@ -314,10 +325,13 @@ __all__ = [
     "spoken",
     "status_of",
     "summary_of",
+    "table_for",
     "taken_out",
     "text_in",
     "to_minor",
     "trimmed",
+    "unit_in",
     "units",
     "webhooks",
+    "written",
 ]  # fmt: skip

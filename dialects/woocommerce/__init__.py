@@ -68,6 +68,7 @@ class WooCommerce(Dialect):
             "options": "attributes",
             "variants": "variations",
             "metadata": "meta_data",
+            "slots.grams": "weight",
             "alt": "images.*.alt",
             "created_at": "date_created_gmt",
             "updated_at": "date_modified_gmt",

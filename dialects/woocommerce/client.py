@@ -115,10 +115,10 @@ class WooCommerceClient(Client):
 
     def _check_settings(self) -> None:
         """A watch lasts for months, and a number in other units or money would be a wrong one."""
-        before = self._units, self._currency
+        before, was_assumed = (self._units, self._currency), self.currency_is_assumed
         for name in ("_units", "_currency", "_excludes_tax", "_ignores_counts"):
             vars(self).pop(name, None)
-        if before != (self._units, self._currency):
+        if before[0] != self._units or (before[1] != self._currency and not was_assumed):
             vars(self).update(_units=before[0], _currency=before[1])
             raise Unavailable("its units or its currency have changed, so start the sync again")
 

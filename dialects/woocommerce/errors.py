@@ -161,4 +161,5 @@ def parse(body: Any, status: int | None) -> CatalogError | None:
         return Invalid([recognised((name,), said, _WORDING) for name, said in params.items()])
     if isinstance(params, list) and params:
         return Invalid([Problem((str(name),), "required") for name in params])
-    return error_for(data["status"], message)
+    is_denied = code == AUTHENTICATION and message.endswith(" permissions.")
+    return error_for(403 if is_denied else data["status"], message)

@@ -175,6 +175,6 @@ def _measure(variant: Variant, name: str, scope: Scope) -> str:
     if (held := getattr(variant, name)) is None:
         return ""
     theirs, ours = _units(name, scope)
-    number = trimmed(units.converted(held, ours, theirs), 0, 6)
+    number = trimmed(units.converted(held, ours, theirs), 0, 8 if ours == theirs else 6)
     typed = own(variant).get("_typed", {}).get(name)
     return str(typed) if typed and Decimal(typed) == number else f"{number:f}"

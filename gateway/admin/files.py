@@ -15,8 +15,8 @@ from core.commit import Planning
 from core.errors import Conflict
 from dialects.kit.canonical import Canonical
 from dialects.kit.files.headers import chosen_columns
+from dialects.kit.files.sheets.layout import Layout
 from dialects.kit.files.sheets.parsed import table_for
-from dialects.kit.files.sheets.sheet import Sheet
 from dialects.kit.registry import format_named
 from gateway.admin.endpoints import body_of, catalog_of, parameters, reply, route
 from gateway.admin.translating import Reading, Translating, reply_with
@@ -64,7 +64,7 @@ async def columns(state: State, request: Request) -> Response:
     def described() -> dict[str, object]:
         assumed = _assumed(asked)
         given = Input(body, asked.source, assumed._replace(columns=None))
-        if not isinstance(sheet := given.format, Sheet):
+        if not isinstance(sheet := given.format, Layout):
             return {"columns": []}
         table = table_for(sheet, given.whole, assumed.columns or {})
         is_converted = sheet.converted(table)[0] is not table

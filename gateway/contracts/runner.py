@@ -98,9 +98,10 @@ class _Run:
         headers = {"Content-Type": "application/json"} if content else {}
         headers |= keys[step.key] | self._bindings.filled(step.headers)
         for _ in range(MOST_RATE_WAITS):
-            response = remote.http.request(
+            request = remote.http.build_request(
                 method, remote.url(path), headers=headers, content=content
             )
+            response = remote.http.send(remote.signed(request) if step.key == "valid" else request)
             if response.status_code != 429:
                 break
             remote.sleep(min(max(self._client.pause(response) or 1, 0), LONGEST_WAIT))

@@ -108,7 +108,8 @@ class Harness:
         for step in (this.read, this.plan_shops, this.commit, this.send):
             step()
         report = round_.reports[member]
-        report.waiting = [*this.waiting(member).values()]
+        if not report.error:
+            report.waiting = [*this.waiting(member).values()]
         return report
 
     def write(self, operation: Operation[Any]) -> Any:

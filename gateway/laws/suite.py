@@ -34,7 +34,8 @@ seeded = settings(
 
 _OTHER_VALUES: dict[str, Any] = {
     **dict.fromkeys(("cost", "grams", "length", "width", "height"), Decimal(123456)),
-    **dict.fromkeys(("sku", "barcode", "mpn"), "another"),
+    **dict.fromkeys(("sku", "mpn"), "another"),
+    "barcode": "4711",
     "stock": 123456,
     "description": {"en": "another"},
     "metadata": {"another": "one"},
@@ -213,7 +214,8 @@ class DialectLaws:
             home.reset()
             home.save(own)
             report = home.push(shop)
-            assert (report.error, report.waiting) == (None, [])
+            assert not report.error, report.error
+            assert not report.waiting, report.waiting
 
             wanted = theirs.with_variants([with_facts(target, own.variants[0], [fact])])
             view = Viewer(shop, "", Rules()).view(own)

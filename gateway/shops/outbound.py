@@ -110,6 +110,19 @@ class Outbound:
         )
 
 
+def _batched(writes: Sequence[Write]) -> Iterator[Write]:
+    """As a plan shows them: those that travel together are one request."""
+    for batch, run in groupby(writes, lambda write: write.batch):
+        parts, most = list(run), batch.most if batch else 1
+        for some in (parts[start : start + most] for start in range(0, len(parts), most)):
+            if batch and len(some) > 1:
+                body = batch.body([write.entry for write in some])
+                warning = "; ".join(dict.fromkeys(w.warning for w in some if w.warning))
+                yield Write(batch.method, batch.path, body, "a batch", warning=warning)
+            else:
+                yield from some
+
+
 def fingerprint(delivery: Delivery) -> str:
     """Of the writes, and of the shop's product that they are for."""
     found = delivery.plan.match.found
@@ -297,7 +310,7 @@ class _Outbound:
 
     def _request_lines(self, delivery: Delivery) -> Iterator[str]:
         categories = self._shop.categories.first_mentions(delivery.categories)
-        for write in (*categories, *delivery.freeing, *delivery.writes):
+        for write in (*categories, *delivery.freeing, *_batched(delivery.writes)):
             body = readable(self._shop.dialect.encode(write.body).decode())
             shown = body if len(body) <= _LONGEST_BODY else f"{body[: _LONGEST_BODY - 3]}..."
             yield f"{write.method} {readable(write.path)} {shown}"

@@ -12,7 +12,7 @@ from dialects.kit.files.document import Document
 from dialects.kit.files.format import Format
 from dialects.kit.files.headers import Header
 from dialects.kit.files.scope import Scope
-from dialects.kit.files.sheets.sheet import Sheet
+from dialects.kit.files.sheets.layout import Layout
 from dialects.kit.files.sheets.table import Worksheet
 from dialects.kit.files.textfiles import as_utf8, looks_like_json, marked_encoding
 from dialects.kit.payloads import jsontext
@@ -58,7 +58,7 @@ class Input:
                 self.whole, self.is_lines = b"".join(chain(self._start, self._lines)), False
         except Invalid as error:
             raise _located(error, None) from None
-        if (assumed.columns or assumed.sheet) and not isinstance(self.format, Sheet):
+        if (assumed.columns or assumed.sheet) and not isinstance(self.format, Layout):
             raise Malformed(f"the input is {self.format.title}, which has no columns or sheets")
 
     def documents(self, scope: Scope) -> Iterator[Document]:

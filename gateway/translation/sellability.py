@@ -18,7 +18,10 @@ def hidden_as_at_home(product: Product, target: Format) -> Product:
     """Inactive where a setting hides it that the target lacks, such as "only with a voucher"."""
 
     def hidden(record: R) -> R:
-        owners = (dialects().get(name) for name in record.slots if name != target.name)
+        owners = (
+            dialects().get(name)
+            for name in record.slots.keys() - {target.name, target.holds_slots_of}
+        )
         is_hidden = record.active and any(owner and owner.hides(record) for owner in owners)
         return replace(record, active=False) if is_hidden else record
 

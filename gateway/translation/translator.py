@@ -147,7 +147,7 @@ class Translator:
             reason = f"{source.title} names no language; --language sets it"
             remarks.append(Loss("document", "language", "assumed", self.scope.language, reason))
         if target.assumed_units and any(map(has_measures, products)):
-            remarks.append(Loss("document", "units", "assumed", "kg, cm", target.assumed_units))
+            remarks.append(Loss("document", "units", "assumed", None, target.assumed_units))
         if (
             self._creating
             and whole

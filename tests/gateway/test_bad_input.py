@@ -125,7 +125,7 @@ def test_odd_ids_and_unknown_routes(running, saved, name):
             assert_refused(name, running.request(name, method, path))
     assert_refused(name, running.request(name, "GET", "/no/such/route"))
     not_allowed = running.request(name, "DELETE", api.products_path)
-    assert not_allowed.status_code == 405
+    assert not_allowed.status_code == (404 if name == "woocommerce" else 405)
     assert_refused(name, not_allowed)
     assert running.products() == [saved]
 
@@ -169,6 +169,9 @@ def test_too_many_variants_are_refused_before_any_is_decoded(running, saved, nam
     decoded, decode = [], RequestDecoder.record
     monkeypatch.setattr(RequestDecoder, "record", counted)
     reply = running.request(name, "POST", dialect_named(name).client.products_path, body)
-    assert_refused(name, reply)
     assert len(decoded) < 20
+    if name == "woocommerce":  # A product's variations can only be read there.
+        assert reply.json()["variations"] == []
+        return
+    assert_refused(name, reply)
     assert running.products() == [saved]

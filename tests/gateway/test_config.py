@@ -109,7 +109,10 @@ def test_a_read_only_key_reads_and_cannot_write(open_gateway, name):
         headers = gateway.state.mounts[0].dialect.key_headers[0].spell(key)
         return gateway.request(name, method, path, headers=headers).status_code
 
-    assert [status("GET", "reader"), status("DELETE", "reader")] == [200, 403]
+    assert [status("GET", "reader"), status("DELETE", "reader")] == [
+        200,
+        401 if name == "woocommerce" else 403,
+    ]
     assert [status("GET", KEY), status("GET", "write"), status("GET", "writers")] == [401] * 3
     assert status("DELETE", "writer") in (200, 204)
 

@@ -85,7 +85,7 @@ def test_stored_metrics_are_given_once_by_any_worker(serve):
 
 def test_the_port_that_kubernetes_announces_is_not_ours(cli, monkeypatch):
     ports = []
-    monkeypatch.setattr("gateway.server.serve", lambda config: ports.append(config.port))
+    monkeypatch.setattr("gateway.server.serve", lambda config, _: ports.append(config.port))
     for value in ("tcp://10.0.0.7:80", "9000"):
         cli("serve", env={"VARIANT_GATEWAY_PORT": value})
     assert ports == [8000, 9000]

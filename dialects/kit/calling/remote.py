@@ -80,6 +80,9 @@ class Remote:
     def close(self) -> None:
         self.http.close()
 
+    def signed(self, request: httpx.Request) -> httpx.Request:
+        return self.dialect.client.signed(request, self._key)
+
     def url(self, path: str) -> httpx.URL:
         """A path under the base, or a link from the platform, which must stay on its origin."""
         url = httpx.URL(f"{self.base}{path}" if path.startswith("/") or not path else path)
@@ -186,9 +189,7 @@ class Remote:
                 self.sleep(min(seconds, LONGEST_WAIT))
             self.requests += 1
             request = self.http.build_request(method, url, headers=headers, content=content)
-            response = self._deadline.send(
-                self.http, self.dialect.client.signed(request, self._key)
-            )
+            response = self._deadline.send(self.http, self.signed(request))
             if self.pace:
                 self.pace.note(self.dialect.client.rest(response))
             keeps_method = method == "GET" or response.status_code in (307, 308)

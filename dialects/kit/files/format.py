@@ -63,6 +63,8 @@ class Format(ABC):
     """Whether the platform may take a variant that is created without a price to be free."""
     assumed_units: ClassVar[str | None] = None
     """What to report of measures written here, if a reader may take them in other units."""
+    holds_slots_of: ClassVar[str | None] = None
+    """A dialect whose own settings, such as those that hide a record, are written here too."""
     remarks: ClassVar[Mapping[str, str]] = {}
     """Advice to add when a core field is lost here."""
     of_buyers: ClassVar[str] = "(?!)"

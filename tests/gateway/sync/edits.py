@@ -22,6 +22,7 @@ HOLDS = {
     "pretix": {"stock", "active"},
     "webround": {"sku", "stock", "options"},
     "selectwin": {"sku", "active"},
+    "woocommerce": {"sku", "stock", "active", "options"},
 }
 """Besides names, values and prices."""
 KEEPS_RACING_SALES = ("catalog", "tiendanube", "spiffy")
@@ -94,11 +95,13 @@ class Side(Harness):
         if self.dialect == "catalog":
             return reply.content
         listed = dialect_named(self.dialect).client.products_path
-        if request.method != "GET" or not request.url.path.endswith(listed) or reply.is_error:
+        is_listing = request.url.path.endswith((listed, "/v3/variations"))
+        if request.method != "GET" or not is_listing or reply.is_error:
             return reply.content
+        url = request.url.path, [p for p in request.url.params.multi_items() if "oauth" not in p[0]]
         if self.fault == "lags":
-            return self.listings.get(request.url, reply.content)
-        self.listings[request.url] = reply.content
+            return self.listings.get(str(url), reply.content)
+        self.listings[str(url)] = reply.content
         page = json.loads(reply.content)
         if self.fault == "omits" and (records := dialect_named(self.dialect).unwrap(page).records):
             variants = records[-1].get("variants") or records[-1].get("variations") or []
@@ -488,7 +491,7 @@ class Experiment:
         if (
             "options" not in side.holds
             or any(shop.is_stock_only for shop in self.shops)
-            or (not count and "pretix" in dialects)
+            or (not count and dialects & {"pretix", "woocommerce"})
         ):
             return
         if count == 2:
@@ -512,7 +515,7 @@ class Experiment:
     def duplicate(self, side, token, product, each, variant):
         """The copy has the same SKUs at first, as in a shop's admin."""
         if (
-            side.dialect == "webround"
+            side.dialect in ("webround", "woocommerce")
             or len(product.options) != len(self.home.product(token).options)
             or not product.active
         ):

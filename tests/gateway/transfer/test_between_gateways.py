@@ -72,7 +72,7 @@ def test_push_plans_then_creates_then_sends_only_what_differs(run, gateway, shop
     run("push", name, "--apply")
     assert offers(server) == ["19.00", "25.00", "8.00"]
     assert "0 to create, 0 to update, 2 unchanged" in run("push", name, "--apply")
-    creates = 5 if name == "pretix" else 2
+    creates = {"pretix": 5, "woocommerce": 3}.get(name, 2)
     assert len(writes(shop)) == creates
 
     saved = gateway.products()[0]

@@ -256,6 +256,6 @@ def test_a_price_that_is_taken_away_never_arrives_as_another(gateway, new_shop, 
     shop.push(name, "--apply")
     edit(gateway, 0, prices=())
     output = shop.push(name, "--apply")
-    holds_none = name in ("tiendanube", "webround")
+    holds_none = name in ("tiendanube", "webround", "woocommerce")
     assert amounts(shop)[0] == (None if holds_none else 20)
     assert holds_none or "price: refused" in output

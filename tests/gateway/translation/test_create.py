@@ -8,16 +8,20 @@ import pytest
 from dialects.kit.registry import dialect_named
 from gateway import translate
 from gateway.laws.harness import as_core
-from tests.support import DIALECTS, paths, product, shirt, variant
+from tests.support import DIALECTS, create, paths, product, shirt, variant
 
 
 @pytest.mark.parametrize(("source", "target"), list(pairs(DIALECTS, DIALECTS)))
 def test_the_target_accepts_the_requests(gateway, source, target):
-    read = gateway.request(source, "GET", paths(source, gateway.save(shirt()))[0]).content
+    path = paths(source, gateway.save(shirt()))[0]
+    read = gateway.request(source, "GET", path).content
+    if source == "woocommerce":
+        variations = gateway.request(source, "GET", f"{path}/variations").json()
+        read = gateway.request(source, "GET", path).json() | {"variations": variations[::-1]}
     gateway.reset()
     result = translate(read, source, target, mode="create")
     assert [loss for loss in result.losses if loss.kind == "refused"] == []
-    gateway.record(target, "POST", dialect_named(target).client.products_path, result.data)
+    create(gateway, target, result.data)
     [made] = gateway.products()
     assert made.name == {"en": "Shirt"}
     assert [(v.values, v.price.amount, v.price.compare_at) for v in made.variants] == [

@@ -15,6 +15,7 @@ PRICE_FIELDS = {
     "pretix": "default_price",
     "webround": "#/prices/amount",
     "selectwin": "pricing[unitPrice]",
+    "woocommerce": "regular_price",
 }
 
 

@@ -10,7 +10,7 @@ from core.model import Image
 from gateway import translate
 from gateway.laws.harness import as_core
 from gateway.translation.shortening import shortened, without_html
-from tests.support import ADMIN, DIALECTS, product, variant
+from tests.support import ADMIN, DIALECTS, create, product, variant
 
 AWKWARD = product(
     variant("Red", stock=-2, sku="SAME", price="19.99"),
@@ -31,8 +31,7 @@ def test_what_is_fitted_is_accepted_and_no_price_changes(open_gateway, target):
     gateway = open_gateway(follow="live")
     result = created(target, fit=True)
     assert "refused" not in {loss.kind for loss in result.losses}
-    path = next(m for m in gateway.state.mounts if m.dialect.name == target).dialect.client
-    gateway.record(target, "POST", path.products_path, result.data)
+    create(gateway, target, result.data)
     assert [each.price.amount for each in gateway.variants()] == [Decimal("19.99"), 10]
 
 

@@ -171,12 +171,6 @@ def test_ordinary_files_are_read(data, source):
     assert [each.lowest_price for each in read(data)] == [4]
 
 
-WOOCOMMERCE_KEYS = (
-    "id name sku description slug permalink status featured catalog_visibility regular_price "
-    "sale_price on_sale purchasable virtual manage_stock stock_quantity stock_status"
-)
-
-
 def zipped():
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr("export.csv", FULL["shopify-csv"])
@@ -186,9 +180,12 @@ def zipped():
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ("ID,Tipo,SKU,Nombre,Descripción,Peso (kg)\n1,simple,L,Cazo,,1\n", "a WooCommerce export"),
+        ("sku,attribute_set_code,name,price\nL,Default,Cazo,1\n", "a Magento export"),
         ("Date,Guest,Room\n4 May,Ana,12\n", "no JSON payload or sheet"),
-        (json.dumps([dict.fromkeys(WOOCOMMERCE_KEYS.split(), "1")]), "no JSON payload or sheet"),
+        (
+            '[{"id": 1, "name": "Cazo", "sku": "L", "a": 1, "b": 2, "c": 3, "d": 4}]',
+            "no JSON payload",
+        ),
         (zipped(), "a zip archive that holds 'export.csv'"),
         *(
             (f"Handle,Title\nx,{word}\n".encode(encoding), "neither UTF-8 nor Windows-1252")

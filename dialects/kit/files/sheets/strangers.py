@@ -9,7 +9,6 @@ _WOOCOMMERCE_TYPE = re.compile(
     r"(simple|variable|variation|grouped|external)(, ?(virtual|downloadable))*"
 )
 _BY_HEADERS = {
-    "WooCommerce": {"regularprice", "saleprice"},
     "Google Merchant Center": {"availability", "link", "imagelink"},
     "Magento": {"sku", "attributesetcode"},
     "BigCommerce": {"itemtype", "productcodesku"},
@@ -19,13 +18,25 @@ _BY_HEADERS = {
 }
 
 
-def refuse_strangers(data: bytes, reading_as: str = "") -> None:
-    for rows in first_rows(data):
-        if len(rows) > 1 and (platform := _platform_of([[*map(str, row)] for row in rows])):
-            raise Malformed(
-                f"the file is a {platform} export, which is not a format that is read; "
-                "--from sheet reads the columns that any sheet has"
-            )
+_FORMATS = {"WooCommerce": "woocommerce-csv"}
+
+
+def exporter_of(data: bytes) -> str | None:
+    tables = ([[*map(str, row)] for row in rows] for rows in first_rows(data) if len(rows) > 1)
+    return next(filter(None, map(_platform_of, tables)), None)
+
+
+def refuse_strangers(data: bytes, reading_as: str | None = None) -> None:
+    """Without `reading_as`, any format may yet be chosen."""
+    platform = exporter_of(data)
+    if own := _FORMATS.get(platform or ""):
+        if reading_as not in (None, own):
+            raise Malformed(f"the file is a {platform} export; --from {own} reads it")
+    elif platform:
+        raise Malformed(
+            f"the file is a {platform} export, which is not a format that is read; "
+            "--from sheet reads the columns that any sheet has"
+        )
 
 
 def _platform_of(rows: list[list[str]]) -> str | None:

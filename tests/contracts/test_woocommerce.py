@@ -1,0 +1,5 @@
+DIALECT = "woocommerce"
+
+
+def test_contract(failures):
+    assert not failures, failures
