@@ -28,6 +28,7 @@ _LEAST_WRITES = {
     "pretix": (1200, 1000, 1000, 0),
     "webround": (200, 1000, 1000, 1000),
     "selectwin": (200, 1000, 0, 1000),
+    "woocommerce": (400, 200, 1000, 200),
 }
 """By documented routes, and with no count in an absolute batch."""
 

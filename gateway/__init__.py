@@ -1,4 +1,4 @@
-"""One catalog of product variants, spoken in five commerce platforms' own APIs."""
+"""One catalog of product variants, spoken in six commerce platforms' own APIs."""
 
 import gateway.clash  # noqa: F401 - it raises before the imports below can fail obscurely
 

@@ -61,6 +61,7 @@ class WooCommerce(Dialect):
     shelves = (TAGS, ATTRIBUTES, TERMS)
     names = Names(
         product={
+            "product_id": "parent_id",
             "handle": "slug",
             "active": "status",
             "position": "menu_order",

@@ -12,6 +12,7 @@ from dialects.kit import (
     Loss,
     Malformed,
     Scope,
+    Shape,
     has_measures,
     read_document,
 )
@@ -33,7 +34,8 @@ def read(dialect: Dialect, payload: Any, scope: Scope) -> Document:
     except ValidationError as error:
         raise Malformed(f"a unit is not WooCommerce's: {error}") from None
     records = nested(payload)
-    document = read_document(dialect, payload if records is None else records, in_units)
+    listed = payload if records is None else records
+    document = read_document(dialect, listed, in_units, _shape(listed))
     document.is_rewritten = records is not None
     if len(stated) < len(names) and any(map(has_measures, document.products)):
         reason = f"{dialect.assumed_units}; {' and '.join(names)} beside the products say otherwise"
@@ -41,6 +43,16 @@ def read(dialect: Dialect, payload: Any, scope: Scope) -> Document:
             Loss("document", "weight", "assumed", in_units.options.weight_unit, reason)
         )
     return document
+
+
+def _shape(listed: Any) -> Shape | None:
+    """A variation has nearly all of a short product's keys, but names its parent."""
+    first = listed[0] if isinstance(listed, list) and listed else listed
+    if not isinstance(first, dict) or first.get("parent_id") or first.get("type") == "variation":
+        return None
+    if not first.keys() & {"type", "name"}:
+        return None
+    return Shape.PRODUCT if first is listed else Shape.PRODUCTS
 
 
 def nested(payload: Any) -> list[Any] | None:

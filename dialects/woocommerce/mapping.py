@@ -271,6 +271,7 @@ def read_product(payload: wire.Product, scope: Scope) -> Product:
     ).filed_in(_read_filings(payload.categories, language))
     status = None if payload.status in ("publish", "draft") else payload.status
     lacks_a_slug = payload.status in ("draft", "pending") and not payload.slug
+    lacks_a_slug &= bool(payload.id or payload.generated_slug)
     return with_own(product, **slot, **{STATUS: status}, _meta=private, _no_slug=lacks_a_slug)
 
 

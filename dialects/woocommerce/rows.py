@@ -190,6 +190,7 @@ def rows_of(product: Product, scope: Scope, shop_wide: Collection[str]) -> list[
         return Row(
             name=" - ".join(filter(None, (head.name, unescaped(each.name)))),
             description=_one_line(without_paragraphs(each.description)),
+            catalog_visibility=shown.catalog_visibility,  # The importer refuses an empty cell.
             images=_listed([each.image.src] if each.image else []),
             **_cells(mapping.without_inherited(variant, each, scope), varying),
         )

@@ -108,7 +108,12 @@ def stock_of(variant: Variant) -> dict[str, Any]:
         is_told = status in ("onbackorder", "outofstock") and variant.uncounted == (
             status == "outofstock"
         )
-        return {"manage_stock": False, "stock_status": status if is_told else "instock"}
+        status = status if is_told else "instock"
+        return {
+            "manage_stock": False,
+            "stock_status": status,
+            "backordered": status == "onbackorder",
+        }
     backorders = ("notify" if own(variant).get("_notify") else "yes") if variant.backorder else "no"
     return {
         "manage_stock": True,
@@ -120,7 +125,7 @@ def stock_of(variant: Variant) -> dict[str, Any]:
         else "outofstock",
         "backorders": backorders,
         "backorders_allowed": variant.backorder,
-        "backordered": variant.backorder and count < 0,
+        "backordered": variant.backorder and count <= 0,
     }
 
 

@@ -98,7 +98,7 @@ class WooCommerceSheet(Layout[Row], Format):
         families = self._families(reader, [*self._checked(reader, losses)])
         reader.raise_problems()
         records = [rows.record_of([row for _, row in each], reader.headers) for each in families]
-        document = read_document(_API, records, self.scope(scope.settings))
+        document = read_document(_API, records, self.scope(scope.settings), Shape.PRODUCTS)
         edition, numbers = self._edition_of(reader.headers), {}
         as_read = {
             _EDITION: edition,
@@ -230,7 +230,7 @@ class WooCommerceSheet(Layout[Row], Format):
         def cell(row: Row, name: str, column: Column) -> str:
             value = getattr(row, name)
             if column.unit and value:
-                places = 6 if in_units[name] in ("lb", "oz", "in", "yd") else 11
+                places = 6 if in_units[name] in ("lb", "oz", "in", "yd") else 8
                 value = trimmed(units.converted(value, column.unit, in_units[name]), 0, places)
             return column.write(value, ("0", "1"))
 

@@ -1,5 +1,6 @@
 """Products and variations as a mount answers with them. A file has less than that."""
 
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -12,7 +13,7 @@ from dialects.kit import Call, Product, Variant, category_tree, fields_of, liken
 from dialects.woocommerce import mapping, wire
 from dialects.woocommerce.selling import own
 from dialects.woocommerce.terms import name_key, show_category, stored_tags
-from dialects.woocommerce.text import in_paragraphs
+from dialects.woocommerce.text import in_paragraphs, unescaped
 
 
 def is_edit(call: Call) -> bool:
@@ -47,7 +48,13 @@ def listed(call: Call, payload: wire.Product) -> wire.Listed:
         shown, permalink=_address(call, str(payload.generated_slug)), price_html=payload.price
     )
     if is_edit(call):
-        return replace(shown, permalink_template=f"{call.request.base}/product/%pagename%/")
+        stem = slug(unescaped(shown.name))
+        is_named_so = re.fullmatch(rf"{re.escape(stem)}(-[0-9]+)?", str(shown.generated_slug))
+        return replace(
+            shown,
+            permalink_template=f"{call.request.base}/product/%pagename%/",
+            generated_slug=shown.generated_slug if is_named_so or not shown.slug else stem,
+        )
     return replace(
         shown,
         description=in_paragraphs(shown.description),

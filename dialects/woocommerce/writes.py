@@ -66,7 +66,7 @@ async def edited_product(
     call: Call, product: Product, shown: wire.Product, sent: wire.Product
 ) -> Product:
     """`product` is a blank one for a create."""
-    sent = await _with_lists(call, product, shown, _by_its_rules(shown, sent))
+    sent = await _with_lists(call, product, shown, _by_its_rules(call, shown, sent))
     await _check_codes(call, product, shown, sent)
     seen, edited = (
         mapping.read_product(replace(each, variations=[]), call.scope) for each in (shown, sent)
@@ -104,7 +104,7 @@ async def edited_variation(
         sent = replace(sent, manage_stock=wire.PARENT)
     elif sent.manage_stock == wire.PARENT and not mapping.holds_stock(product):
         sent = replace(sent, manage_stock=False)
-    sent = _by_its_rules(shown, sent)
+    sent = _by_its_rules(call, shown, sent)
     if sent.attributes != shown.attributes:
         sent = replace(
             sent, attributes=await _values(call, sent.attributes, attributes.varying(parent))
@@ -154,7 +154,7 @@ def _with_variations(
     return replace(merged, options=tuple(options), variants=tuple(map(followed, old.variants)))
 
 
-def _by_its_rules(shown: S, sent: S) -> S:
+def _by_its_rules(call: Call, shown: S, sent: S) -> S:
     kind = sent.type
     changes: dict[str, Any] = {"inventory_delta": UNSET, "sku": sent.sku.strip()}
     if sent.global_unique_id != shown.global_unique_id:
@@ -162,10 +162,11 @@ def _by_its_rules(shown: S, sent: S) -> S:
     for name in ("description", "short_description"):
         if getattr(sent, name, "") != getattr(shown, name, ""):
             changes[name] = without_scripts(getattr(sent, name))
-    prices = sent.regular_price, sent.sale_price
+    if call.scope.follow == "live" and sent.virtual and not shown.virtual:
+        changes |= {"weight": "", "dimensions": wire.Dimensions()}
     if kind in ("variable", "grouped"):
         changes |= {"regular_price": "", "sale_price": ""} | dict.fromkeys(selling.DATES)
-    elif all(prices) and Decimal(prices[1]) >= Decimal(prices[0]):
+    elif sent.sale_price and Decimal(sent.sale_price) >= Decimal(sent.regular_price or 0):
         changes["sale_price"] = ""
     if sent.manage_stock == wire.PARENT and kind != "variation":
         raise Invalid([Problem(("manage_stock",), "boolean")])

@@ -29,7 +29,7 @@ from gateway.cli.common import Group
 )
 @click.version_option(package_name="variant-gateway", message="%(prog)s %(version)s")
 def cli() -> None:
-    """One catalog of product variants, spoken in five commerce platforms' own APIs.
+    """One catalog of product variants, spoken in six commerce platforms' own APIs.
 
     \b
     Examples:

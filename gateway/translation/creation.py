@@ -15,6 +15,8 @@ from dialects.kit.payloads.decoding import DocumentDecoder
 from dialects.kit.payloads.fields import REQUIRED, Wire, fields_of
 from gateway.translation.fitting import ADVICE, is_curable
 
+_REPEATED = {"sku": "a repeated SKU", "barcode": "a repeated barcode"}
+
 
 class Creation(NamedTuple):
     """Among the `losses` are the `refusals` that are certain, and others that only are likely."""
@@ -97,7 +99,7 @@ class Creator:
                         twin,
                         error.field,
                         getattr(twin, error.field),
-                        f"{title} refuses a repeat of it"
+                        f"{title} refuses {_REPEATED.get(error.field, 'a repeat of it')}"
                         + ADVICE * (error.field in rules.unique_codes),
                     )
             elif isinstance(error, Limit):
@@ -114,7 +116,7 @@ class Creator:
                     variant, "values", variant.values, f"{title} needs a value for each option"
                 )
             for code, value in sorted(self._codes.intersection(codes_of([sent], rules))):
-                yield self._loss(variant, code, value, f"{title} refuses a repeat of it{ADVICE}")
+                yield self._loss(variant, code, value, f"{title} refuses {_REPEATED[code]}{ADVICE}")
         self._codes.update(codes_of(product.variants, rules))
 
     def _assumed(self, original: Product, shown: Wire) -> Iterator[Loss]:

@@ -116,7 +116,7 @@ def test_it_is_served_under_a_strict_policy_and_can_step_aside(open_gateway):
 
 @in_browser
 def test_one_variant_in_five_dialects(page):
-    expect(page.locator(".view")).to_have_count(5)
+    expect(page.locator(".view")).to_have_count(6)
     assert KEY not in page.url
     page.get_by_role("button", name="Sand / M").focus()
     page.keyboard.press("Enter")
@@ -293,7 +293,7 @@ def test_search_paging_and_markup_as_text(page, server):
 
 @in_browser
 def test_without_the_link_it_asks_for_the_key(page, server):
-    expect(page.locator(".view")).to_have_count(5)
+    expect(page.locator(".view")).to_have_count(6)
     page.evaluate("sessionStorage.clear()")
     page.reload()
     for key, outcome in (("wrong", "The key is missing or wrong"), (KEY, "Linen shirt")):

@@ -21,9 +21,13 @@ SOURCES = {
     "webround": """{"name": "Boots", "skus": [{"quantity": 9, "ean": "0401", "prices": [
         {"amount": 99.99, "rate": 22, "currencyCode": "EUR", "isDefault": true},
         {"amount": 150, "currencyCode": "USD"}]}]}""",
+    "woocommerce": """{"id": 11, "parent_id": 1, "type": "variation", "regular_price": "25.00",
+        "sale_price": "19.00", "manage_stock": true, "stock_quantity": 5, "backorders": "yes",
+        "attributes": [{"id": 0, "name": "Colour", "option": "Red"}], "low_stock_amount": 2}""",
 }
 ONE_EUR_PRICE = "name, rounded prices.grossAmount, prices.rate, prices, assumed id"
 ONCE = "pricing.currency, pricing.billingFrequency, pricing.billingExactDay"
+UNCOUNTED = "stock_quantity, backorders, low_stock_amount"
 HEIR = "default_price, require_approval, assumed id"
 
 # A loss is "kind field", or just the field if it is dropped.
@@ -77,6 +81,23 @@ CASES = [
      f"{ONE_EUR_PRICE}, prices.currencyCode, quantity, ean"),
     ("webround", "selectwin", {"pricing.unitPrice": 12199, "pricing.currency": "EUR"},
      f"{ONE_EUR_PRICE}, quantity, ean"),
+
+    ("woocommerce", "woocommerce", {"sale_price": "19.00", "low_stock_amount": 2}, ""),
+    ("woocommerce", "tiendanube", {"price": "25.00", "promotional_price": "19.00", "stock": 5},
+     "backorders, low_stock_amount"),
+    ("woocommerce", "spiffy", {"price": "19.0", "inventory_policy": "continue"},
+     "low_stock_amount"),
+    ("woocommerce", "pretix", {"value": {"en": "Red"}, "price": "19.00"}, f"{UNCOUNTED}, parent_id"),
+    ("woocommerce", "selectwin", {"name": "Red", "pricing.oldPrice": 2500}, UNCOUNTED),
+    ("woocommerce", "webround", {"skus.0.quantity": 5}, "low_stock_amount"),
+    ("tiendanube", "woocommerce", {"regular_price": "25.00", "sale_price": "19.00",
+                                   "weight": "0.255"}, "cost, mpn, values, assumed units"),
+    ("spiffy", "woocommerce", {"backorders": "yes", "weight": "0.2555"},
+     "instalments, assumed units"),
+    ("pretix", "woocommerce", {"price": "19.00", "manage_stock": False}, f"{HEIR}, value"),
+    ("selectwin", "woocommerce", {"price": "19.00", "status": "private"}, ONCE),
+    ("webround", "woocommerce", {"price": "121.9878", "global_unique_id": "0401"},
+     "name, prices.currencyCode, prices.rate, prices, assumed id"),
 ]
 # fmt: on
 
