@@ -25,6 +25,8 @@ class Category(Record, frozen=True):
 
 
 CATEGORIES = Shelf("categories", Category)
+ANCESTORS = "_ancestors"
+"""In a filing's slots: by path, the slots of those above it, for a catalog that must create them."""
 
 
 class Tree:

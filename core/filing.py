@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 
 from msgspec.structs import replace
 
-from core.categories import CATEGORIES, FIRST_ID, SEPARATOR, Category, Tree
+from core.categories import ANCESTORS, CATEGORIES, FIRST_ID, SEPARATOR, Category, Tree
 from core.changes import Action
 from core.model import MAX_COUNT, Filing, Product, now
 from core.queries import ProductFilter
@@ -91,12 +91,15 @@ class Filer:
     async def _created(self, filing: Filing) -> Category:
         leaf = next((w for w in filing.name.values() if filing.path.endswith(w)), "")
         above, _, last = filing.path.removesuffix(leaf).rpartition(SEPARATOR)
-        parent = filing.parent
+        parent, slots = filing.parent, dict(filing.slots)
+        ancestors = slots.pop(ANCESTORS, {})
         if above:
-            outer = (await self.tree()).named(above) or await self._created(Filing(above, parent))
+            outer = (await self.tree()).named(above) or await self._created(
+                Filing(above, parent, slots=ancestors.get(above, {}) | {ANCESTORS: ancestors})
+            )
             parent = outer.id
         name = filing.name if leaf else {self._language: last}
-        return await self.create(Category(filing.id or 0, name, parent, slots=filing.slots))
+        return await self.create(Category(filing.id or 0, name, parent, slots=slots))
 
     async def _refile(self, before: Tree, categories: dict[int, Category]) -> None:
         """Gives the products of every category that has moved, or is gone, their new paths."""

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from core.model import Image, Option, Slots, Text
 from core.text import folded, unfolded
+from core.uploads import token_in
 
 V = TypeVar("V")
 
@@ -100,7 +101,10 @@ def merge_images(
         alt = merge_text(own.alt, before.alt, image.alt) if with_alt else own.alt
         return replace(own, alt=alt, slots=merge_slots(own.slots, before.slots, image.slots))
 
-    return tuple(map(merged, edited))
+    # A writer that was not shown an upload has not removed it, and nobody could add it again.
+    named = shown.keys() | {image.src for image in edited}
+    unseen = (each for each in current if token_in(each.src) and each.src not in named)
+    return (*map(merged, edited), *unseen)
 
 
 def merge_options(

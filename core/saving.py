@@ -14,6 +14,7 @@ from core.model import MAX_ID, Product, RecordKind, Settings, Variant
 from core.rules import NO_RULES, Rules, changed_variants, violations
 from core.settle import settled
 from core.text import pick, slug
+from core.uploads import recognised
 
 MAX_CLAIMED_ID = MAX_ID // 2
 """Ids from outside are kept up to here, which leaves room for the catalog's own."""
@@ -28,7 +29,7 @@ def checked(
     product: Product, before: Product | None, settings: Settings, rules: Rules = NO_RULES
 ) -> Product:
     """Consistent in itself, or `before` if nothing differs. Raises for a rule that it breaks."""
-    product = settled(product, settings, before)
+    product = settled(recognised(product, before) if before else product, settings, before)
     if product.groups:
         product = groups.regrouped(product, before or product, settings.language)
     if before and product == before:

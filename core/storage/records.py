@@ -17,7 +17,8 @@ from core.storage.engines import Row
 from core.storage.reader import Reader
 from core.storage.recent import Recent
 from core.storage.revisions import Head
-from core.storage.shelves import Shelf, Shelves
+from core.storage.shelves import TOKENS, UPLOADS, Shelf, Shelves
+from core.uploads import Upload, address_of, new_token
 
 R = TypeVar("R", Product, Variant)
 T = TypeVar("T")
@@ -40,6 +41,7 @@ class Records(Reader):
         super().__init__(batch.engine, batch.catalog, batch.fetch)
         self._batch, self._recent = batch, recent
         self._touched: set[int] = set()
+        self._maybe_unused: set[str] = set()
         self._language = language
         self.source = ""
         """Who is writing, for the change log."""
@@ -156,6 +158,28 @@ class Records(Reader):
             for key, record in records.items():
                 self.shelve(Shelf(name, object), key, record)
 
+    async def keep_upload(self, upload: Upload, filename: str) -> str:
+        """Gives its address. It is dropped again at the end of a write that leaves it unused."""
+        if not (token := await self.from_shelf(TOKENS, upload.digest)):
+            self.restore_upload(token := new_token(), upload)
+        return address_of(token, filename, upload)
+
+    def restore_upload(self, token: str, upload: Upload) -> None:
+        self.shelve(UPLOADS, token, upload)
+        self.shelve(TOKENS, upload.digest, token)
+        self._maybe_unused.add(token)
+
+    async def has_upload(self, token: str) -> bool:
+        return bool(await self.holders(rows.UPLOAD, [token]))
+
+    async def _drop_unused_uploads(self) -> None:
+        used = await self.holders(rows.UPLOAD, [*self._maybe_unused])
+        for token in self._maybe_unused - used.keys():
+            if upload := await self.from_shelf(UPLOADS, token):
+                self.unshelve(UPLOADS, token)
+                self.unshelve(TOKENS, upload.digest)
+        self._maybe_unused.clear()
+
     def index(self, product: Product) -> None:
         """Writes all of a stored product's terms, where an earlier version knew fewer."""
         self._replace_terms(product.id, set(), _terms(product))
@@ -172,12 +196,15 @@ class Records(Reader):
         self._recent.clear()
 
     async def accept(self) -> None:
+        if self._maybe_unused:
+            await self._drop_unused_uploads()
         await self._batch.accept()
         self._touched.clear()
 
     async def undo(self) -> None:
         """Takes back all that the current write has changed."""
         await self._batch.undo()
+        self._maybe_unused.clear()
         for product_id in self._touched:
             self._recent.forget(product_id)
         self._touched.clear()
@@ -213,6 +240,8 @@ class Records(Reader):
     ) -> None:
         for space, text in old - new:
             self._batch.delete(rows.TERMS, (space, rows.term(text), product_id))
+            if space == rows.UPLOAD:
+                self._maybe_unused.add(text)
         for space, text in new - old:
             self._batch.put(rows.TERMS, (space, rows.term(text), product_id))
 

@@ -14,16 +14,18 @@ from core.changes import Change
 from core.model import Product, Variant
 from core.saving import variant_order
 from core.storage.engines import Row
+from core.uploads import tokens_of
 
 HANDLE = "handle"
 CATEGORY = "category"
+UPLOAD = "upload"
 FILED = "filed"
 _MAX_TERM = 200
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
 
-_refs = attrgetter("refs")
-_term_sources = attrgetter("handle", "category", "categories", "refs", "slots", "groups")
+_term_sources = attrgetter("handle", "category", "categories", "refs", "slots", "groups", "images")
+_variant_term_sources = attrgetter("refs", "image")
 _encode = msgspec.json.Encoder().encode
 _decode_product = msgspec.json.Decoder(Product).decode
 change_from = msgspec.json.Decoder(Change).decode
@@ -145,7 +147,8 @@ def has_same_terms(product: Product, before: Product | None) -> bool:
     return (
         before is not None
         and _term_sources(product) == _term_sources(before)
-        and list(map(_refs, product.variants)) == list(map(_refs, before.variants))
+        and [*map(_variant_term_sources, product.variants)]
+        == [*map(_variant_term_sources, before.variants)]
     )
 
 
@@ -153,6 +156,7 @@ def shared_terms(product: Product) -> Iterator[tuple[str, str]]:
     if product.category:
         yield CATEGORY, product.category
     yield from ((FILED, filing.term) for filing in product.filings)
+    yield from ((UPLOAD, token) for token in tokens_of(product))
     for owner, slot in product.slots.items():
         for key, value in slot.items():
             if isinstance(value, str):

@@ -5,6 +5,8 @@ from typing import Any, Generic, TypeVar
 
 import msgspec
 
+from core.uploads import Upload
+
 T = TypeVar("T")
 
 Shelves = dict[str, dict[str, Any]]
@@ -26,3 +28,9 @@ class Shelf(Generic[T]):
 
     def encoded(self, record: T) -> str:
         return msgspec.json.encode(record).decode()
+
+
+UPLOADS = Shelf("uploads", Upload)
+"""By token."""
+TOKENS = Shelf("_uploads.tokens", str)
+"""Those of the uploads, by the digest of their content."""

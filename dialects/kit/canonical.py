@@ -16,7 +16,7 @@ from core.groups import GROUP_IDS
 from core.identity import has_provisional_ids, images_in, renumbered
 from core.model import PRIVATE, Product, RecordKind, provisional_id
 from core.settle import settled
-from core.storage.shelves import Shelves
+from core.storage.shelves import UPLOADS, Shelf, Shelves
 from dialects.kit.files.document import Document, Ledger, Shape
 from dialects.kit.files.format import Format
 from dialects.kit.files.scope import Scope
@@ -150,7 +150,11 @@ def _checked(product: Product, version: int, scope: Scope) -> Product:
 
 
 def _check_records(records: Shelves) -> None:
-    declared = [CATEGORIES, *(shelf for each in dialects().values() for shelf in each.shelves)]
+    declared: list[Shelf[Any]] = [
+        CATEGORIES,
+        UPLOADS,
+        *(shelf for each in dialects().values() for shelf in each.shelves),
+    ]
     kinds: dict[str, Any] = {"counters": int} | {shelf.name: shelf.holds for shelf in declared}
     for name, held in records.items():
         if name.startswith(PRIVATE):

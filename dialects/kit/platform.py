@@ -9,6 +9,7 @@ import httpx
 import msgspec
 from msgspec.structs import replace
 
+from core.categories import Category, Tree
 from core.errors import CatalogError, Invalid, Problem
 from core.model import Product, Settings, Variant, now, provisional_id
 from core.rules import Rules
@@ -141,6 +142,10 @@ class Platform(Format):
     def reading_losses(self, shown: Sequence[Any], product: Product) -> Iterator[Loss]:
         """What the core cannot hold of these records, or had to assume."""
         return iter(())
+
+    def hides_category(self, category: Category, tree: Tree) -> bool:
+        """Whether its slot hides it, apart from any ancestor in the tree that is hidden."""
+        return False
 
     def hides(self, record: Product | Variant) -> str | None:
         """The key of this dialect's slot that keeps the record from the public, if one does."""

@@ -14,6 +14,7 @@ class SpiffyClient(Client):
     product_path = "/products/{product}.json"
     variants_path = "/products/{product}/variations.json"
     variant_path = "/products/{product}/variations/{variant}.json"
+    takes_uploads = True
     images_path = "/products/{product}/images.json"
     update_method = "PUT"
     stock_writing = "compare-and-set"

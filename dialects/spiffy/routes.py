@@ -1,10 +1,10 @@
 import re
 from urllib.parse import urlsplit
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from core.errors import Invalid, Limit, NotFound, Problem
-from core.model import Variant
+from core.model import Product, Variant
 from core.queries import ProductFilter, VariantFilter
 from core.settle import moved, without_placeholder_option
 from core.text import slug
@@ -17,6 +17,7 @@ api = Api(bases=("/api",), synonyms={"variations": "variants"})
 PRODUCT = "/products/{product}.json"
 OF_PRODUCT = "/products/{product}/variations"
 VARIATION = (f"{OF_PRODUCT}/{{variant}}.json", "/variations/{variant}.json")
+SERVED_PRODUCT = {"product": wire.ServedProduct}
 ONE_PRODUCT = {"product": wire.Product}
 ONE_VARIATION = {"variation": wire.Variation}
 COUNT = {"count": int}
@@ -30,11 +31,16 @@ async def get_store(call: Call) -> Reply:
     return call.reply({"store": store}, headers)
 
 
-@api.get("/products.json", query=wire.ProductListing, reply={"products": list[wire.Product]})
+def _served(call: Call, product: Product) -> wire.ServedProduct:
+    shown = call.show_product(product)
+    return wire.ServedProduct(**asdict(shown), variants=shown.variations)
+
+
+@api.get("/products.json", query=wire.ProductListing, reply={"products": list[wire.ServedProduct]})
 async def list_products(call: Call) -> Reply:
     query = call.query(wire.ProductListing)
     products = await _selection(call, query).page(paging.window(query.page, query.limit))
-    shown = list(map(call.show_product, products))
+    shown = [_served(call, each) for each in products]
     return call.reply({"products": paging.only(query.fields, shown)})
 
 
@@ -43,7 +49,7 @@ async def count_products(call: Call) -> Reply:
     return call.reply({"count": await _selection(call, call.query(wire.ProductCounting)).count()})
 
 
-@api.post("/products.json", status=201, body=ONE_PRODUCT, reply=ONE_PRODUCT)
+@api.post("/products.json", status=201, body=ONE_PRODUCT, reply=SERVED_PRODUCT)
 async def create_product(call: Call) -> Reply:
     sent = call.decode(wire.Product, writes.record_in(call, "product"))
     options = len(sent.options) or max(
@@ -58,22 +64,20 @@ async def create_product(call: Call) -> Reply:
     )
     handle = sent.handle or await call.transaction.free_handle(_handle_for(sent.title))
     product = replace(product, handle=handle, variants=product.variants or (Variant(),))
-    return call.reply({"product": await call.save_product(product)})
+    return call.reply({"product": _served(call, await call.save(product))})
 
 
-@api.get(PRODUCT, query=paging.Fields, reply=ONE_PRODUCT)
+@api.get(PRODUCT, query=paging.Fields, reply=SERVED_PRODUCT)
 async def get_product(call: Call) -> Reply:
-    shown = call.show_product(await call.product())
+    shown = _served(call, await call.product())
     return call.reply({"product": call.chosen_fields(shown)})
 
 
-@api.put(PRODUCT, body=ONE_PRODUCT, reply=ONE_PRODUCT)
+@api.put(PRODUCT, body=ONE_PRODUCT, reply=SERVED_PRODUCT)
 async def update_product(call: Call) -> Reply:
     """Inline variations are updated or added; those left out stay."""
-    product, raw = (
-        await call.product(),
-        dict(wire.Product.prepare(writes.record_in(call, "product"))),
-    )
+    product, sent = await call.product(), writes.record_in(call, "product")
+    raw = dict(wire.Product.prepare(writes.with_one_list(call, product, sent)))
     inline = raw.pop("variations", [])
     if not isinstance(inline, list) or not all(isinstance(each, dict) for each in inline):
         raise Invalid([Problem(("variations",), "list")])
@@ -89,7 +93,7 @@ async def update_product(call: Call) -> Reply:
         else:
             raise NotFound("variant")
     saved = await call.save(moved(edited.with_variants(variants), product))
-    return call.reply({"product": call.show_product(saved)})
+    return call.reply({"product": _served(call, saved)})
 
 
 @api.delete(PRODUCT, reply=dict)

@@ -143,7 +143,13 @@ class Product(Wire):
     def prepare(cls, raw: dict[str, Any]) -> dict[str, Any]:
         if "variants" not in raw:
             return raw
-        return {"variations" if key == "variants" else key: value for key, value in raw.items()}
+        return {"variations": raw["variants"]} | {k: v for k, v in raw.items() if k != "variants"}
+
+
+class ServedProduct(Product):
+    """The vendor's page says `variations`, and its gem reads `variants`."""
+
+    variants: list[Variation] = []
 
 
 class Counting(Since):

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from core.errors import Conflict, Invalid, Problem
 from core.model import Product, Variant
-from dialects.kit import Call
+from dialects.kit import Call, jsontext
 from dialects.spiffy import mapping, wire
 
 
@@ -85,3 +85,19 @@ def _with_stock(shown: wire.Variation, sent: wire.Variation, old: int | None) ->
     if not shown.inventory_management:
         return replace(sent, inventory_management=mapping.TRACKED)
     return sent
+
+
+def with_one_list(call: Call, product: Product, raw: dict[str, Any]) -> dict[str, Any]:
+    """A client may send back both `variations` and `variants`, and have edited either one."""
+    lists = raw.get("variations"), raw.get("variants")
+    if not all(type(each) is list and all(type(v) is dict for v in each) for each in lists):
+        return raw
+    shown = jsontext.parse(call.dialect.encode(call.show_product(product).variations))
+    held, merged = {str(each["id"]): each for each in shown}, {}
+    for place, sent in enumerate(raw["variations"]):
+        merged[str(sent.get("id") or f"new {place}")] = sent
+    for place, sent in enumerate(raw["variants"]):
+        key = str(sent.get("id") or f"new {place}")
+        first, was = merged.get(key, {}), held.get(key, {})
+        merged[key] = sent | {k: v for k, v in first.items() if k not in sent or v != was.get(k)}
+    return raw | {"variations": [*merged.values()]}

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from core.categories import Category, Tree
 from core.errors import Malformed, Problem, Unauthorized
 from core.model import Product, Variant
 from core.rules import Rules
 from core.storage.reader import Reader
 from core.transaction import Transaction
 from dialects.kit import Allowance, Dialect, KeyHeader, Names, Request, Said, Scope, Usage, Wire
-from dialects.tiendanube import errors, mapping, oauth, routes, upgrading, wire
+from dialects.tiendanube import categories, errors, mapping, oauth, routes, upgrading, wire
 from dialects.tiendanube.client import TiendanubeClient
 from dialects.tiendanube.locations import LOCATIONS
 from dialects.tiendanube.store import Options
@@ -97,6 +98,9 @@ class Tiendanube(Dialect):
     def completed(self, scope: Scope, said: Said, seen: Variant, sent: Variant) -> Variant:
         return mapping.with_both_prices(scope, said, seen, sent)
 
+    def hides_category(self, category: Category, tree: Tree) -> bool:
+        return categories.hides(category, tree)
+
     def upgraded(self, product: Product) -> Product:
         return upgrading.upgraded(product)
 
@@ -114,7 +118,7 @@ class Tiendanube(Dialect):
 
     def creation(self, shown: Wire) -> dict[str, Any]:
         """Images and categories get new ids in another shop, so nothing may point at them."""
-        record = super().creation(shown)
+        record = mapping.with_one_switch(super().creation(shown))
         record.pop("categories", None)
         for variant in record.get("variants", [record]):
             variant.pop("image_id", None)

@@ -7,6 +7,7 @@ from msgspec import to_builtins
 from msgspec.structs import replace
 
 from core.categories import Category, Tree
+from core.errors import Invalid, Problem
 from core.merge_parts import merge_slots, merge_text
 from core.model import Product
 from core.text import pick, slug
@@ -14,17 +15,22 @@ from dialects.kit import Call, category_tree, taken_out
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.errors import BLANK, Bare, Described
 from dialects.tiendanube.listing import TiendanubeResource
-from dialects.tiendanube.mapping import NAME
+from dialects.tiendanube.mapping import CATEGORY_SLOT, NAME
 
 MOST = 1000
+INHERITED = "soft-hidden"
+
+
+def hides(category: Category, tree: Tree) -> bool:
+    """One that came from under a hidden parent is hidden itself, if that parent did not come."""
+    *above, own = (CATEGORY_SLOT.get(each.slots, "visibility") for each in tree.lineage(category))
+    return own == "hidden" or (own == INHERITED and not {"hidden", INHERITED} & {*above})
 
 
 def show_category(category: Category, tree: Tree) -> wire.CategoryRecord:
     """What came with an imported category, such as its times, is shown until it changes here."""
     slot, blank = category.slots.get(NAME, {}), dict.fromkeys(category.name, "")
-    is_hidden = [
-        each.slots.get(NAME, {}).get("visibility") == "hidden" for each in tree.lineage(category)
-    ]
+    is_hidden = [hides(each, tree) for each in tree.lineage(category)]
     elsewhere = [each for each in slot.get("subcategories") or () if each not in tree.by_id]
     texts = {name: _text(slot.get(name)) for name in mapping.CATEGORY_TEXTS}
     return wire.CategoryRecord(
@@ -41,7 +47,7 @@ def show_category(category: Category, tree: Tree) -> wire.CategoryRecord:
         created_at=slot.get("created_at") or mapping.stamp(category.created_at),
         updated_at=(_is_as_imported(category) and slot.get("updated_at"))
         or mapping.stamp(category.updated_at),
-        visibility="hidden" if is_hidden[-1] else "soft-hidden" if any(is_hidden) else "visible",
+        visibility="hidden" if is_hidden[-1] else INHERITED if any(is_hidden) else "visible",
     )
 
 
@@ -113,7 +119,19 @@ class Categories(TiendanubeResource[Category]):
             parent=edited.parent,
             slots=merge_slots(record.slots, seen.slots, edited.slots),
         )
-        return await self.call.transaction.categories.update(await self._checked(category, record))
+        filer = self.call.transaction.categories
+        if sent.visibility != shown.visibility:
+            tree = await filer.tree()
+            for each in (each for each in tree.by_id.values() if record in tree.lineage(each)[:-1]):
+                if CATEGORY_SLOT.get(each.slots, "visibility") == INHERITED:
+                    await filer.update(taken_out(each, NAME, "visibility")[0])
+        return await filer.update(await self._checked(category, record))
+
+    def decoded(self, raw: Any, shown: Any) -> Any:
+        sent: Any = super().decoded(raw, shown)
+        if sent.visibility == INHERITED != (shown and shown.visibility):
+            raise Invalid([Problem(("visibility",), "choice", "visible, hidden")])
+        return sent
 
     async def delete(self, record: Category) -> None:
         filer = self.call.transaction.categories
@@ -149,7 +167,7 @@ async def shown_products(call: Call, products: Sequence[Product]) -> list[wire.P
 async def refiled(
     call: Call, product: Product, old: Sequence[dict[str, Any]], new: Sequence[dict[str, Any]]
 ) -> Product:
-    """An id that the catalog does not know stays in the product's slot, as it was sent."""
+    """Under `docs`, an id that the catalog does not know stays in the slot, as it was sent."""
     if [each.get("id") for each in old] == [each.get("id") for each in new]:
         return product
     tree = await category_tree(call)
@@ -158,6 +176,9 @@ async def refiled(
     ]
     product, _ = taken_out(product, NAME, "categories")
     if unknown := [sent for sent, category in zip(new, found, strict=True) if not category]:
+        added = {str(each.get("id")) for each in unknown} - {str(each.get("id")) for each in old}
+        if added and call.scope.follow == "live":
+            raise Bare(categories=f"there is no category {', '.join(sorted(added))}")
         slot = product.slots.get(NAME, {}) | {"categories": unknown}
         product = replace(product, slots=product.slots | {NAME: slot})
     return product.filed_in(tree.filing(category) for category in found if category)

@@ -31,6 +31,8 @@ class TiendanubeClient(Client):
     updates_together = True
     first_page = "?per_page=200"
     most_inline_images = wire.MAX_INLINE_IMAGES
+    takes_uploads = True
+    hidden_category = {"visibility": "hidden"}
 
     @staticmethod
     def pause(response: httpx.Response) -> float | None:
@@ -88,6 +90,9 @@ class TiendanubeClient(Client):
         records = self.records_at(f"{self.categories_path}{self.first_page}")
         payloads = (DocumentDecoder().record(wire.CategoryRecord, raw) for raw in records or ())
         return records and [mapping.read_category(each, scope.language) for each in payloads]
+
+    def product_update(self, have: Product, changes: dict[str, Any]) -> object:
+        return mapping.with_one_switch(changes)
 
     def category_ids(self, product: Product) -> list[int]:
         unnamed = mapping.PRODUCT_SLOT.get(product.slots, "categories", ())

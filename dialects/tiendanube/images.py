@@ -2,10 +2,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from core.model import Image
+from core.uploads import token_in
 from dialects.kit import Wire, images
 from dialects.tiendanube import mapping, wire
 from dialects.tiendanube.errors import BLANK, Bare, Described
 from dialects.tiendanube.listing import TiendanubeResource
+
+
+def _is_upload_at(image: Image, address: str) -> bool:
+    return bool(token_in(image.src)) and address.endswith(str(image.src))
 
 
 class Images(images.Images, TiendanubeResource[Image]):
@@ -19,11 +24,7 @@ class Images(images.Images, TiendanubeResource[Image]):
         return mapping.read_image(payload, self.call.scope.language)
 
     def decoded(self, raw: Any, shown: Wire | None) -> Wire:
-        if (
-            shown is None
-            and isinstance(raw, dict)
-            and not (raw.get("src") or raw.get("attachment"))
-        ):
+        if shown is None and isinstance(raw, dict) and not raw.get("src"):
             raise Bare(src=BLANK)
         return super().decoded(raw, shown)
 
@@ -32,7 +33,7 @@ class Images(images.Images, TiendanubeResource[Image]):
             image
             for position, image in enumerate(records, 1)
             if image.id > query.since_id
-            and query.src in (None, image.src)
+            and (query.src in (None, image.src) or _is_upload_at(image, query.src))
             and query.position in (None, position)
         ]
 

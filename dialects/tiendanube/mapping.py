@@ -27,6 +27,8 @@ _IMAGE_SLOT = Slot(
 )
 CATEGORY_TEXTS = ("handle", "seo_title", "seo_description")
 CATEGORY_SLOT = Slot(NAME, wire.CategoryRecord, ("google_shopping_category", "visibility"))
+UNLISTED = "unlisted"
+"""Reachable by its link alone, which no other platform has. There it is hidden."""
 _LISTED = "_alt_in_a_list"
 _ZERO = Decimal(0)
 
@@ -168,6 +170,9 @@ def show_product(product: model.Product, scope: Scope) -> wire.Product:
         handle=dict.fromkeys(languages, product.handle) | handles,
         attributes=option_names(product.options, languages[0]),
         published=product.active,
+        visibility="visible"
+        if product.active
+        else PRODUCT_SLOT.get(product.slots, "visibility", "hidden"),
         requires_shipping=requires_shipping(product),
         seo_title=product.seo_title or blank,
         seo_description=product.seo_description or blank,
@@ -205,6 +210,9 @@ def read_product(payload: wire.Product, scope: Scope) -> model.Product:
         variants=variants,
         slots=PRODUCT_SLOT.keep(
             payload,
+            visibility=UNLISTED
+            if payload.visibility == UNLISTED and not payload.published
+            else None,
             handle={language: other for language, other in handles.items() if other != handle},
         ),
         created_at=moment(payload.created_at),
@@ -214,6 +222,13 @@ def read_product(payload: wire.Product, scope: Scope) -> model.Product:
         category=filings[0].path if filings else None,
         categories=filings,
     )
+
+
+def with_one_switch(request: dict[str, Any]) -> dict[str, Any]:
+    """The platform is said to refuse `published` together with `visibility`."""
+    needs_visibility = request.get("visibility") == UNLISTED or "published" not in request
+    spare = "published" if needs_visibility else "visibility"
+    return {key: value for key, value in request.items() if key != spare}
 
 
 def read_categories(

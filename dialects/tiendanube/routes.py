@@ -121,6 +121,11 @@ async def update_product(call: Call) -> Reply:
         message = "The variants must be updated through their own routes."
         raise Invalid([Problem(("variants",), message=message)])
     [shown] = await shown_products(call, [product])
+    if isinstance(raw, dict) and raw.get("visibility"):
+        # Of the two switches, one that only repeats what was read must not outvote the other.
+        repeats = raw["visibility"] == shown.visibility
+        spare = "visibility" if repeats else "published" * (raw.get("published") == shown.published)
+        raw = {key: value for key, value in raw.items() if key != spare}
     sent = writes.with_other_languages(
         shown, call.decode(wire.Product, raw, shown), call.scope.language
     )

@@ -152,6 +152,7 @@ class Product(Wire):
     handle: Words = None
     attributes: Annotated[list[Text], Many(Translated(), max=MAX_ATTRIBUTES)] = []
     published: bool = True
+    visibility: str = "visible"
     free_shipping: bool = False
     requires_shipping: bool = True
     canonical_url: Annotated[str | None, SERVER] = None
@@ -171,10 +172,7 @@ class Product(Wire):
         """`visibility` is a newer spelling of `published`. Either one hides the product."""
         if not (visibility := raw.get("visibility")):
             return raw
-        rest = {key: value for key, value in raw.items() if key != "visibility"}
-        return (
-            {"published": True} | rest if visibility == "visible" else rest | {"published": False}
-        )
+        return {"published": True} | raw if visibility == "visible" else raw | {"published": False}
 
 
 class StockChange(Wire):
@@ -262,7 +260,7 @@ class CategoryRecord(Wire):
     google_shopping_category: str | None = ""
     created_at: Stamp = None
     updated_at: Stamp = None
-    visibility: Annotated[str, Choice("visible", "hidden")] = "visible"
+    visibility: Annotated[str, Choice("visible", "hidden", "soft-hidden")] = "visible"
     visibility_updated_at: Stamp = None
 
 

@@ -131,6 +131,8 @@ class WooCommerceSheet(Layout[Row], Format):
     def _checked(self, reader: RowReader, losses: list[Loss]) -> Iterator[tuple[int, Row]]:
         for read in reader.rows():
             row = Row(**read.values, kept={h: _FREE_TEXT.read(c) for h, c in read.others.items()})
+            codes = {name: cell for name in rows.WORDS if (cell := getattr(row, name))}
+            row = replace(row, **{name: cell.removesuffix(".0") for name, cell in codes.items()})
             for name, fault in _faults(row):
                 reader.complain(
                     read.number, reader.headers[name], f"{getattr(row, name)!r}: {fault}"

@@ -6,10 +6,12 @@ from msgspec import Meta, Struct
 from starlette.requests import Request
 from starlette.responses import Response
 
+from core.groups import gallery
 from core.model import MAX_COUNT, Product, Variant
 from core.money import exponent, trimmed
 from core.queries import ProductFilter
 from core.text import UNNAMED_VALUE, label, pick
+from core.uploads import token_in
 from dialects.kit import registry
 from dialects.kit.serving import paging
 from gateway.admin.endpoints import catalog_of, parameters, reply, route
@@ -80,6 +82,7 @@ def _summary(product: Product, language: str) -> dict[str, Any]:
         "id": product.id,
         "name": pick(product.name, language),
         "description": pick(product.description, language)[:300],
+        "uploads": [each.src for each in gallery(product) if token_in(each.src)],
         "variants": [row_of(variant, language) for variant in product.variants],
     }
 

@@ -86,6 +86,7 @@ async def export(state: State, request: Request) -> Response:
     assumed = Assumptions(asked.language, asked.currency, asked.follow, None, asked.fit)
     check_settings(assumed.settings())
     snapshot = await snapshot_of(state.store, catalog)
+    assumed = assumed._replace(public_url=state.config.public_url)
     data, losses = await run_in_threadpool(as_file, snapshot, target, asked.mode, assumed)
     return reply_with(Translation(data, losses, Canonical.name, target.media_type), asked.text)
 

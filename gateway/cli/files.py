@@ -178,5 +178,6 @@ def export(
     with place.opened(must_exist=True) as local:
         assumptions = Assumptions(**assumed)
         check_settings(assumptions.settings())
+        assumptions = assumptions._replace(public_url=place.config.public_url)
         result = local.run(partial(exported, local.store, local.catalog, chosen, mode, assumptions))
     deliver([result], output, report, strict, indent=chosen.media_type == JSON)

@@ -168,7 +168,12 @@ def _first_pass(
         access.pop("timeout"),
         {k: access.get(k) for k in ("currency", "language", "fit")},
     )
-    assumed = Assumptions(given["language"], given["currency"], fit=bool(given["fit"]))
+    assumed = Assumptions(
+        given["language"],
+        given["currency"],
+        fit=bool(given["fit"]),
+        public_url=place.config.public_url,
+    )
     check_settings(assumed.settings())
     place = place.at(entry.catalog) if entry else place
     with place.opened(must_exist=policy.command == "push") as local, ExitStack() as stack:

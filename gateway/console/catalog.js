@@ -81,11 +81,15 @@ function productCard(catalog, product, startsOpen) {
 
   if (startsOpen && rows.size) pick(product.variants[0].id);
   const element = h("article.card.product", {},
-    h("div.about", {}, h("h2", {}, product.name), h("p.quiet", {}, product.description)),
+    h("div.about", {}, h("h2", {}, product.name), h("p.quiet", {}, product.description), pictures(product)),
     table(`Variants of ${product.name}`, ["Variant", "SKU", "Price", "Stock"], [...rows.values()].map((row) => row.element)),
     holder);
   return { element, follow };
 }
+
+// Only uploads, since the console asks no other host for anything.
+const pictures = ({ name, uploads }) =>
+  uploads.map((src) => h("img", { src: `.${src}`, alt: `Image of ${name}`, loading: "lazy" }));
 
 function variantRow(variant, onclick) {
   const button = h("button.link", { "aria-expanded": "false" }, variant.label);

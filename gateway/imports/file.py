@@ -50,5 +50,7 @@ async def commit(
         await catalog.store_settings(ledger.settings)
         for kind, ids in ledger.retired.items():
             catalog.retire(kind, ids)
+    for token, upload in plan.uploads.items():
+        catalog.restore_upload(token, upload)
     await planning.draft.write(catalog)
     return plan

@@ -9,6 +9,7 @@ from functools import partial
 from operator import itemgetter
 from typing import NamedTuple
 
+from msgspec import convert
 from msgspec.structs import replace
 
 from core.draft import Draft
@@ -18,7 +19,9 @@ from core.merge import Mentions
 from core.model import Product, Variant
 from core.saving import is_edited
 from core.settle import settled
+from core.storage.shelves import UPLOADS
 from core.text import label, pick, refiled
+from core.uploads import Upload
 from dialects.kit.canonical import Canonical
 from dialects.kit.files.document import Document, Ledger
 from dialects.kit.files.format import Format
@@ -65,6 +68,7 @@ class Imported:
     losses: list[Loss] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     variants_created: int = 0
+    uploads: dict[str, Upload] = field(default_factory=dict)
     restores: list[Restore] = field(default_factory=list)
     unknown: list[Refusal] = field(default_factory=list)
     """What was passed over, as it matches nothing."""
@@ -188,6 +192,8 @@ def _in_language(language: str, document: Document, terms: Terms) -> tuple[Docum
 
 def _plan_ledger(ledger: Ledger, catalog: Draft, plan: Imported) -> None:
     held, is_empty = catalog.snapshot.shelves, catalog.was_empty() and not catalog.products
+    plan.uploads |= convert(ledger.records.get(UPLOADS.name, {}), dict[str, Upload])
+    ledger = replace(ledger, records={n: r for n, r in ledger.records.items() if n != UPLOADS.name})
     if is_empty:
         plan.restores.append(Restore(ledger, with_records=not held))
         for kind, ids in ledger.retired.items():

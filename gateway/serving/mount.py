@@ -1,6 +1,7 @@
 """One dialect over one catalog, under one prefix. Every answer is in the dialect's form."""
 
 import asyncio
+import dataclasses
 from collections.abc import Awaitable, Mapping
 from contextlib import nullcontext
 from functools import cached_property, partial
@@ -23,6 +24,8 @@ from core.storage.connection import Outage
 from core.storage.engines import StorageError
 from core.storage.freshness import Tracked
 from core.storage.reader import Reader
+from core.transaction import Transaction
+from core.uploads import FOLDER
 from dialects.kit.files.scope import Scope as MappingScope
 from dialects.kit.http.access import Usage
 from dialects.kit.http.messages import Reply, Request
@@ -33,7 +36,7 @@ from dialects.kit.serving.showing import ShownVariants
 from gateway.config import MountConfig
 from gateway.keys import Keyring
 from gateway.openapi import openapi_document
-from gateway.serving import asgi
+from gateway.serving import asgi, uploads
 from gateway.serving.cache import ReplyCache, Source
 from gateway.serving.idempotency import Receipts
 from gateway.serving.observe import LABELS, logger, request_id
@@ -41,6 +44,7 @@ from gateway.serving.ratelimit import RateLimiter
 from gateway.serving.sandbox import Fault, Sandbox
 
 OPENAPI_PATH = "/openapi.json"
+_UPLOADS = FOLDER.encode()
 
 
 def as_catalog_error(error: Exception) -> CatalogError:
@@ -202,12 +206,20 @@ class Mount:
             source=self.prefix or "/",
         )
 
-    def _handle(
+    async def _handle(
         self, request: Request, route: Route, params: Mapping[str, str], catalog: Reader
-    ) -> Awaitable[Reply]:
-        return route.handler(
+    ) -> Reply:
+        if isinstance(catalog, Transaction) and uploads.may_hold_any(request.body):
+            takes_files = self.dialect.client.takes_uploads
+            body = await uploads.stored(request.body, catalog, takes_files, route.path)
+            request = dataclasses.replace(request, body=body)
+        reply = await route.handler(
             Call(self.dialect, self.scope, catalog, request, route, params, self._shown)
         )
+        if _UPLOADS not in reply.body:
+            return reply
+        origin = request.base.removesuffix(self.prefix)
+        return reply._replace(body=uploads.with_origin(reply.body, origin))
 
     async def _suffer(self, fault: Fault, rate_headers: dict[str, str]) -> None:
         await asyncio.sleep(fault.delay)

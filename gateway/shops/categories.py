@@ -1,8 +1,9 @@
 """A shop's categories, where they are records: found by name, or created with parents first."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
-from core.categories import SEPARATOR, Category, Tree
+from core.categories import ANCESTORS, SEPARATOR, Category, Tree
 from core.errors import CatalogError, Unavailable
 from core.model import Filing, Product
 from dialects.kit.calling.client import Client
@@ -10,7 +11,13 @@ from dialects.kit.calling.remote import Uncertain
 from dialects.kit.calling.writes import Write
 from dialects.kit.files.scope import Scope
 from dialects.kit.payloads.slots import taken_out
+from dialects.kit.registry import dialects
 from gateway.shops.placeholders import filled, is_placeholder, placeholder
+
+
+def _hides(category: Category, tree: Tree) -> bool:
+    owners = filter(None, map(dialects().get, category.slots))
+    return any(owner.hides_category(category, tree) for owner in owners)
 
 
 class ShopCategories:
@@ -22,6 +29,7 @@ class ShopCategories:
         self._is_read = False
         self._planned: dict[str, Write] = {}
         self._shown: set[str] = set()
+        self._hidden: set[str] = set()
         self.created: dict[int, int | str] = {}
 
     def forget(self) -> None:
@@ -43,6 +51,15 @@ class ShopCategories:
         if any(product.filings for side in sides for product in side):
             _ = self.tree
 
+    def note_hidden(self, ours: Tree) -> None:
+        """Of the catalog's categories, so that none of these is created visible in the shop."""
+        hidden = (each for each in ours.by_id.values() if _hides(each, ours))
+        self._hidden = {path for each in hidden for path in ours.paths(each)}
+
+    def _would_show(self, path: str) -> bool:
+        above = path.rpartition(SEPARATOR)[0]
+        return path in self._hidden or (bool(above) and self._would_show(above))
+
     def named(self, product: Product) -> Product:
         """A product from the shop, with the whole path of each category that it points at."""
         ids = self._client.category_ids(product) if self._client.categories_path else []
@@ -56,10 +73,13 @@ class ShopCategories:
         if not ((tree := self.tree) and tree.by_id.keys() >= {*ids}):
             return product
         given = {filing.id: filing.slots for filing in product.categories}
-        filings = (
-            Filing(tree.path(each), each.id, each.name, slots=given.get(each.id, each.slots))
-            for each in map(tree.by_id.__getitem__, ids)
-        )
+
+        def filing(category: Category) -> Filing:
+            above = {tree.path(c): c.slots for c in tree.lineage(category)[:-1] if _hides(c, tree)}
+            slots = given.get(category.id, category.slots) | ({ANCESTORS: above} if above else {})
+            return Filing(tree.path(category), category.id, category.name, slots=slots)
+
+        filings = (filing(tree.by_id[number]) for number in ids)
         product, _ = taken_out(product, self._client.dialect.name, *self._client.filing_fields([]))
         return product.filed_in(filings)
 
@@ -68,8 +88,12 @@ class ShopCategories:
         filings = product.filings if self._client.nests_categories else product.filings[:1]
         if not filings or not (tree := self.tree):
             return ()
-        found = (tree.named(filing.path) for filing in filings)
-        return [Filing(tree.path(c) if c else f.path) for f, c in zip(filings, found, strict=True)]
+        can_hide = self._client.hidden_category is not None
+        return [
+            Filing(tree.path(known) if known else each.path)
+            for each in filings
+            if (known := tree.named(each.path)) or can_hide or not self._would_show(each.path)
+        ]
 
     def id_of(self, path: str) -> int:
         """The shop's id for a category, or a placeholder if it has yet to be created."""
@@ -79,7 +103,9 @@ class ShopCategories:
             above, name = self._split(path)
             told = self._client.settings() if self._client.nests_categories else None
             text = {(told or self._scope.settings).language: name}
-            body = self._client.category_body(text, self.id_of(above) if above else None)
+            body: Any = self._client.category_body(text, self.id_of(above) if above else None)
+            if path in self._hidden and self._client.hidden_category:
+                body |= self._client.hidden_category
             where = self._client.categories_path or ""
             self._planned[path] = Write("POST", where, body, path, once=True, adds=placeholder())
         return self._planned[path].adds or 0

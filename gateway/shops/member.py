@@ -152,7 +152,9 @@ def connector_for(
         shop.url,
         config.shops_of(shop.catalog),
         partial(paced_remote, shop, timeout),
-        Assumptions(shop.language, shop.currency, fit=fit or shop.fit),
+        Assumptions(
+            shop.language, shop.currency, fit=fit or shop.fit, public_url=config.public_url
+        ),
         replace(policy, rules=Rules.of(shop), shares_counts=True),
         writes,
         relinks,

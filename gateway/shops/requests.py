@@ -12,6 +12,7 @@ from core.identity import renumbered
 from core.model import UNPLACED, Filing, Image, Product, Variant
 from core.settle import settled
 from core.text import labels, pick
+from core.uploads import token_in
 from dialects.kit.calling.writes import StockWrite, Write
 from dialects.kit.canonical import Canonical
 from dialects.kit.files.losses import Loss
@@ -104,7 +105,7 @@ class Requester:
         bare = replace(view.offered, handle=creation.back.handle, refs={})
         bare = replace(bare, variants=tuple(replace(v, refs={}) for v in bare.variants))
         want = renumbered(bare, lambda kind, old: old if kind == "group" else placeholder())
-        for name, limit in (("variants", most), ("images", client.most_inline_images)):
+        for name, limit in (("variants", most), ("images", self._most_inline_images(want))):
             if limit is not None and (listed := dialect.names.name_for(name)) in record:
                 record[listed] = record[listed][:limit]
         later = client.completions(self._inline(want), want, self._scope)
@@ -309,7 +310,16 @@ class Requester:
         variants = want.variants[: client.most_inline_variants]
         if client.images_path:
             variants = tuple(replace(variant, image=None) for variant in variants)
-        return replace(want, variants=variants, images=want.images[: client.most_inline_images])
+        return replace(
+            want, variants=variants, images=want.images[: self._most_inline_images(want)]
+        )
+
+    def _most_inline_images(self, want: Product) -> int | None:
+        """Each upload goes in a request of its own, as several may be too large for one."""
+        most = self._client.most_inline_images
+        if not self._client.takes_uploads:
+            return most
+        return next((n for n, each in enumerate(gallery(want)[:most]) if token_in(each.src)), most)
 
     def _only_a_part(self, own: Product) -> list[str]:
         """A row such as "Tee, small" must not stand beside the shop's "Tee", nor the reverse."""

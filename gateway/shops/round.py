@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from core.categories import CATEGORIES, Tree
 from core.commit import Planning
 from core.draft import Draft
 from core.errors import CatalogError
@@ -184,6 +185,11 @@ class Pass:
         self.planning = Planning(local.catalog, self._plan_intake, keys, self._catch_up)
         local.run(self.planning.read)
         catalog = Draft(self.planning.snapshot)
+        ours = Tree(
+            local.run(partial(local.catalog.shelved, CATEGORIES)).values(),
+            local.catalog.settings.language,
+        )
+        self._each(lambda reading: reading.member.shop.categories.note_hidden(ours))
         self._each(lambda reading: self._verify(reading, catalog))
         self.planning.make()
 

@@ -15,7 +15,9 @@ from msgspec.structs import replace
 
 from core.errors import CatalogError, Invalid
 from core.facts import FIELDS
+from core.identity import images_in
 from core.model import Image, Product, Settings, Variant, now
+from core.uploads import token_in, with_sources
 from dialects.kit.calling.remote import Remote
 from dialects.kit.calling.writes import StockState
 from dialects.kit.dialect import Dialect
@@ -107,6 +109,7 @@ class Shop:
         self.scope = self.dialect.scope(self.settings, "live")
         self.scope.options = options
         self.categories = ShopCategories(self.client, self.scope)
+        self.public_url = assumed.public_url and assumed.public_url.rstrip("/")
         self.fitter = Fitter(self.dialect) if assumed.fit else None
 
     def listing(self) -> Iterator[Found]:
@@ -159,7 +162,16 @@ class Shop:
         document = read_document(self.dialect, payload, self.scope, shape)
         if document.error:
             raise document.error
+        if self.public_url:
+            document.products = [
+                with_sources(p, self._as_stored) if any(images_in(p)) else p
+                for p in document.products
+            ]
         return with_stated_currency(document, self.dialect, self.scope)
+
+    def _as_stored(self, src: str) -> str:
+        """An upload that the shop got by its address is the same image as the catalog's."""
+        return path if token_in(path := src.removeprefix(self.public_url or "")) else src
 
     def _found(self, payload: Any, shape: Shape, losses: list[Loss]) -> Iterator[Found]:
         document, client = self._document(payload, shape), self.client

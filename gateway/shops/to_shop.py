@@ -19,7 +19,9 @@ from core.errors import (
 )
 from core.model import Product, Variant, now
 from core.storage.connection import Outage
+from core.storage.shelves import UPLOADS
 from core.transaction import Transaction
+from core.uploads import Upload
 from dialects.kit.calling.remote import Uncertain
 from dialects.kit.calling.writes import Write
 from gateway.blocking import OpenCatalog
@@ -35,6 +37,7 @@ from gateway.shops.receipts import Receipt
 from gateway.shops.report import Report
 from gateway.shops.requests import Delivery
 from gateway.shops.shop import REMOTE, remote_id
+from gateway.shops.uploads import for_request
 
 _FAILURES_IN_A_ROW = 3
 _FOR_GOOD = (Invalid, NotFound, Duplicate, Limit)
@@ -285,8 +288,12 @@ class Sender:
                 receipts[delivery].accepted(write, reply)
 
     def _call(self, write: Write) -> Any:
-        remote = self._shop.remote
-        response = remote.send(write.method, write.path, write.body, safe=write.safe)
+        def load(token: str) -> Upload | None:
+            return self._local.run(partial(self._local.catalog.from_shelf, UPLOADS, token))
+
+        shop, remote = self._shop, self._shop.remote
+        body = for_request(write.body, load if shop.client.takes_uploads else None, shop.public_url)
+        response = remote.send(write.method, write.path, body, safe=write.safe)
         try:
             reply = remote.json(response)
         except CatalogError as error:

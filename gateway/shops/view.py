@@ -12,6 +12,7 @@ from core.facts import Facts, facts_of, field_of
 from core.model import Product, Variant
 from core.settle import settled
 from core.text import refiled
+from core.uploads import NO_ADDRESS, token_in, tokens_of, with_sources
 from dialects.kit.canonical import Canonical
 from dialects.kit.files.format import kind_of
 from dialects.kit.files.losses import Loss
@@ -73,11 +74,16 @@ class Viewer:
         shop, currency = self.shop, self.shop.settings.currency
         intended = self.rules.applied(hidden_as_at_home(own, self.dialect), self.scope.currency)
         product = all_in_currency(intended, currency) if currency else intended
+        unreachable = not (shop.client.takes_uploads or shop.public_url) and tokens_of(product)
+        if unreachable:
+            product = with_sources(product, lambda src: None if token_in(src) else src)
         product = shop.client.sendable(product, self.language)
         if found:
             product = _in_their_language(product, own, found, base)
         losses = [] if self.is_home(own) else list(self._foreign_ids(product))
         sendable = self._without_local_ids(product) if losses else product
+        if unreachable:
+            losses.append(Loss(f"product {own.id}", "images", "dropped", None, NO_ADDRESS))
         if shop.fitter and (fittings := shop.fitter.fit(intended))[1]:
             intended, sendable = fittings[0], shop.fitter.fit(sendable)[0]
             losses += fitted_losses(format_named(Canonical.name), own, fittings[1])

@@ -6,8 +6,10 @@ from typing import Any, Literal, NamedTuple
 
 from msgspec.structs import replace
 
+from core import uploads
 from core.errors import CatalogError, Invalid, Malformed, Problem
 from core.model import Product, Settings
+from dialects.kit.canonical import Canonical
 from dialects.kit.dialect import Dialect
 from dialects.kit.files.document import Document, Shape
 from dialects.kit.files.format import Format
@@ -36,6 +38,8 @@ class Assumptions(NamedTuple):
     """The field of a sheet's column, by its header."""
     sheet: str | None = None
     """The one to read of a workbook's."""
+    public_url: str | None = None
+    """Where the gateway serves its uploaded images."""
 
     def reading(self, source: Format, fallback: Settings | None = None) -> Scope:
         scope = source.scope(self.settings(fallback), self.follow, self.decimal_mark)
@@ -97,6 +101,8 @@ class Translator:
         for original, product in zip(originals, numbered, strict=True):
             product = hidden_as_at_home(product, target)
             losses += free_variants(self.source, original)
+            if not isinstance(target, Canonical) and uploads.tokens_of(product):
+                original, product = self._addressed(original, product, losses)
             if whole and not original.name and self.source is not target:
                 field, reason = self.source.field_name(original, "name"), "the product has no name"
                 losses.append(Loss(self.source.describe(original), field, "warning", None, reason))
@@ -119,6 +125,20 @@ class Translator:
             bodies = [target.request(record, shape.whole) for record in records]
             return target.encode(bodies[0] if shape.single else bodies)
         return self.target.dump(records, shape, self.scope)
+
+    def _addressed(
+        self, original: Product, product: Product, losses: list[Loss]
+    ) -> tuple[Product, Product]:
+        """With full addresses for uploaded images, if the gateway's own is known."""
+        origin = (self._assumed.public_url or "").rstrip("/")
+        if not origin:
+            record = self.source.describe(original)
+            losses.append(Loss(record, "images", "unresolved", None, uploads.NO_ADDRESS))
+
+        def full(src: str) -> str:
+            return origin + src if uploads.token_in(src) else src
+
+        return uploads.with_sources(original, full), uploads.with_sources(product, full)
 
     def _shown(
         self, original: Product, product: Product, whole: bool, losses: list[Loss]

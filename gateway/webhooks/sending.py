@@ -3,8 +3,9 @@
 import asyncio
 import socket
 from base64 import b64encode
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from contextlib import aclosing
+from functools import partial
 from typing import NamedTuple
 
 import httpx
@@ -39,7 +40,7 @@ class Sender:
     async def send(self, url: str, delivery: Delivery, timeout: float) -> Outcome:
         try:
             async with asyncio.timeout(timeout):
-                return await self._send(httpx.URL(url), delivery)
+                return await self._send(httpx.URL(url), delivery, timeout)
         except TimeoutError:
             return Outcome(error=f"no answer within {timeout:g} s")
         except socket.gaierror:
@@ -48,18 +49,40 @@ class Sender:
             # Only its kind: the message may quote the URL, or what the receiver sent.
             return Outcome(error=type(error).__name__)
 
-    async def _send(self, url: httpx.URL, delivery: Delivery) -> Outcome:
+    async def _send(self, url: httpx.URL, delivery: Delivery, timeout: float) -> Outcome:
         addresses = await self._resolve(url.raw_host.decode())
         allowed = [each for each in addresses if is_allowed(each, self._networks)]
         if not allowed:
             error = f"{', '.join(addresses)} is not public, and webhook_networks does not list it"
             return Outcome(error=error)
-        for address in allowed[:-1]:
-            try:
-                return await _post(url, address, delivery)
-            except httpx.ConnectError:
-                continue
-        return await _post(url, allowed[-1], delivery)
+        return await _first_answer(
+            [partial(_post, url, each, delivery) for each in allowed], timeout
+        )
+
+
+async def _first_answer(
+    attempts: Sequence[Callable[[], Coroutine[None, None, Outcome]]], timeout: float
+) -> Outcome:
+    """The next one starts when all so far have failed to connect, or had their share of the time.
+
+    An earlier one goes on meanwhile, as its receiver may just be slow.
+    """
+    waiting, running = list(attempts), set[asyncio.Task[Outcome]]()
+    try:
+        while True:
+            if waiting:
+                running.add(asyncio.create_task(waiting.pop(0)()))
+            share = timeout / len(attempts) if waiting else None
+            done, running = await asyncio.wait(
+                running, timeout=share, return_when="FIRST_COMPLETED"
+            )
+            for task in sorted(done, key=lambda each: each.exception() is not None):
+                if not (isinstance(task.exception(), httpx.ConnectError) and (waiting or running)):
+                    return task.result()
+    finally:
+        for task in running:
+            task.cancel()
+        await asyncio.gather(*running, return_exceptions=True)
 
 
 async def _post(url: httpx.URL, address: str, delivery: Delivery) -> Outcome:

@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+import socket
 from hashlib import sha256
 from ipaddress import ip_network
 
@@ -191,3 +192,16 @@ def test_events_that_pruning_drops_are_in_the_log(gateway, caplog):
     gateway.record("tiendanube", "POST", "/products", {"name": "Mug"})
     gateway.run(prune(gateway.catalog, -1))
     until(lambda: gateway.run(asyncio.sleep(0.05)) or "never sent" in caplog.text)
+
+
+def test_a_silent_first_address_leaves_time_for_the_second():
+    receiver = Receiver()
+    url = httpx.URL(receiver.url).copy_with(host="shop.test")
+
+    async def resolver(host):
+        return ["127.0.0.2", "127.0.0.1"]
+
+    with socket.create_server(("127.0.0.2", url.port)):
+        sender = Sender([ip_network("127.0.0.0/8")], resolver)
+        assert asyncio.run(sender.send(str(url), Delivery("test", b"{}"), 2)).is_success
+    receiver.close()

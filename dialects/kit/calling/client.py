@@ -43,6 +43,10 @@ class Client(Manners):
     """The query with which a DELETE leaves nothing behind."""
     most_inline_variants: ClassVar[int | None] = None
     most_inline_images: ClassVar[int | None] = None
+    takes_uploads: ClassVar[bool] = False
+    """Whether an image may come as `attachment`, in base64, and `filename` in place of `src`."""
+    hidden_category: ClassVar[dict[str, Any] | None] = None
+    """The keys that create a category as hidden, where the platform has that."""
     categories_path: ClassVar[str | None] = None
     """Set where categories are records of their own, which a product points at."""
     nests_categories: ClassVar[bool] = False

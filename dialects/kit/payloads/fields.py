@@ -146,8 +146,8 @@ def _kind_of(hint: Any) -> Kind | Nested:
 
 
 def refuse_upload(raw: dict[str, Any]) -> dict[str, Any]:
-    """For the `prepare` of an image: one that comes as a file, and has no address, is refused."""
+    """For the `prepare` of an image. A mount that takes uploads has replaced them before this."""
     if raw.get("attachment") and not raw.get("src"):
-        message = "is not taken: this gateway keeps only the addresses of images, so send src"
+        message = "is not taken here, so give the image's address as src"
         raise Invalid([Problem(("attachment",), message=message)])
     return raw

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec.structs import replace
 
+from core.categories import Category
 from core.errors import Invalid
 from core.model import PRIVATE, Image, Product, Slots, Variant
 from dialects.kit.payloads.decoding import DocumentDecoder
@@ -15,7 +16,7 @@ from dialects.kit.payloads.kinds import Refused
 
 __all__ = ["PRIVATE", "Slot", "taken_out"]
 
-R = TypeVar("R", Product, Variant, Image)
+R = TypeVar("R", Category, Product, Variant, Image)
 
 
 class Slot:

@@ -1,4 +1,4 @@
-"""A product's images as a resource. The gateway keeps their addresses, and never a file."""
+"""A product's images as a resource. An upload has become an address before it gets here."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
