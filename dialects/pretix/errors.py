@@ -49,6 +49,9 @@ WORDING = {
     "nul": "Null characters are not allowed.",
     "datetime": "Datetime has wrong format. Use one of these formats instead: "
     "YYYY-MM-DDThh:mm[:ss[.uuuuuu]][+HH:MM|-HH:MM|Z].",
+    "too_short": "This field may not be blank.",
+    "key": "Incorrect type. Expected pk value, received {limit}.",
+    "unknown_key": 'Invalid pk "{limit}" - object does not exist.',
     "huge": "String value too large.",
     "meta_data": "meta_data needs to be an object (str -> str).",
 }

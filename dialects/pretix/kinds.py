@@ -5,6 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, ClassVar
 
+from core.model import MAX_ID
 from core.money import rounded
 from dialects.kit import Refused, Schema, kinds, moment
 
@@ -63,6 +64,21 @@ class Integer(kinds.Integer):
         except ValueError:
             raise Refused("integer") from None
         return super().parse(number)
+
+
+class Key(kinds.Integer):
+    """Another record's id."""
+
+    def parse(self, raw: Any) -> Any:
+        try:
+            number = int(raw) if type(raw) in (int, str, Decimal) else None
+        except ValueError:
+            number = None
+        if number is None:
+            raise Refused("key", "float" if type(raw) is Decimal else type(raw).__name__)
+        if not 0 < number <= MAX_ID:
+            raise Refused("unknown_key", number)
+        return number
 
 
 class Boolean(kinds.Boolean):

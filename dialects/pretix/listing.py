@@ -1,10 +1,11 @@
 """pretix's bodies, filters and pages, which all its resources share."""
 
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
+from contextlib import asynccontextmanager
 from operator import attrgetter
 from typing import Any, TypeVar
 
-from core.errors import NotFound, Problem
+from core.errors import Invalid, NotFound, Problem
 from core.queries import Window
 from dialects.kit import Call, Reply, Resource, Wire, paging
 from dialects.pretix import wire
@@ -21,7 +22,28 @@ def body_of(call: Call) -> Any:
 
 
 def unknown_id(field: str, number: int) -> Problem:
-    return Problem((field,), message=f'Invalid pk "{number}" - object does not exist.')
+    return Problem((field,), "unknown_key", number)
+
+
+def unknown_choice(field: str) -> Problem:
+    message = "Select a valid choice. That choice is not one of the available choices."
+    return Problem((field,), message=message)
+
+
+@asynccontextmanager
+async def with_every_problem(
+    call: Call, kind: type[Wire], look_up: Callable[[Any], Awaitable[Iterable[Problem]]]
+) -> AsyncIterator[None]:
+    """A request that is refused for some fields also gets what `look_up` finds in its others."""
+    try:
+        yield
+    except Invalid as error:
+        named = {problem.path[0] for problem in error.problems if problem.path}
+        if named and isinstance(raw := body_of(call), dict):
+            found = await look_up(call.decoder().record(kind, raw))
+            more = (each for each in found if each.path[0] in raw.keys() - named)
+            error.problems = [*error.problems, *more]
+        raise
 
 
 def ordering(query: wire.Paging, *known: str) -> list[str]:
@@ -75,6 +97,18 @@ class PretixResource(Resource[T]):
 
     def decoded(self, raw: Any, shown: Wire | None) -> Wire:
         return self.call.decode(self.wire, raw, shown, whole=self.call.request.method == "PUT")
+
+    async def problems_of(self, sent: Any) -> Iterable[Problem]:
+        """Those of fields that are well formed, such as an id that nothing has."""
+        return ()
+
+    async def on_create(self) -> Reply:
+        async with with_every_problem(self.call, self.wire, self.problems_of):
+            return await super().on_create()
+
+    async def on_update(self) -> Reply:
+        async with with_every_problem(self.call, self.wire, self.problems_of):
+            return await super().on_update()
 
     async def page(self, records: Sequence[T], query: Any) -> Reply:
         window, page = page_of(self.call, query, len(records))

@@ -3,6 +3,7 @@
 A tracked variant that was given no quota shows one all the same, under the variant's own id.
 """
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -16,7 +17,7 @@ from core.errors import Invalid, NotFound, Problem
 from core.model import Product, Variant
 from core.storage.shelves import Shelf
 from core.text import JOINER, label, pick
-from dialects.kit import Reply, category_tree
+from dialects.kit import Reply, Request, category_tree, paging
 from dialects.pretix import listing, mapping, wire
 from dialects.pretix.listing import PretixResource
 
@@ -88,8 +89,17 @@ class Quotas(PretixResource[Held]):
         raise NotFound(self.noun)
 
     async def select(self, records: Sequence[Held], query: Any) -> Sequence[Held]:
-        if query.items__in is not None:
-            records = [held for held in records if {*held.quota.items} & {*query.items__in}]
+        """The event is no series, so no subevent is a valid choice."""
+        items = [each.strip() for each in query.items__in.split(",") if each.strip()]
+        problems = [
+            listing.unknown_choice(n) for n in ("subevent", "subevent__in") if getattr(query, n)
+        ]
+        if not all(re.fullmatch(r"[-+]?[0-9]{1,30}", each) for each in items):
+            problems.append(Problem(("items__in",), message="Enter a number."))
+        if problems:
+            raise Invalid(problems)
+        if items:
+            records = [held for held in records if {*held.quota.items} & {*map(int, items)}]
         return listing.ordered(records, [*listing.ordering(query, "id", "size"), "id"])
 
     async def show(self, records: Sequence[Held]) -> list[Any]:
@@ -99,7 +109,7 @@ class Quotas(PretixResource[Held]):
         in_order = partial(_item_order, await category_tree(self.call, [*products.values()]))
         shown = []
         for held in records:
-            items = sorted(filter(None, map(products.get, held.quota.items)), key=in_order)
+            items = sorted(filter(None, map(products.get, {*held.quota.items})), key=in_order)
             variants = [v for _, v in _members(items, held.quota.variations)]
             listed = [
                 v for p, v in _members(items, held.quota.variations) if mapping.has_variations(p)
@@ -138,9 +148,23 @@ class Quotas(PretixResource[Held]):
             catalog.shelve(WITHDRAWN, record.variant, True)
             await self._link(record.variant, None, stock=None if record.size is None else 0)
 
+    async def page(self, records: Sequence[Held], query: Any) -> Reply:
+        if self.list_writes(self.call.request):
+            listed = paging.cut(records, listing.page_of(self.call, query, len(records))[0])
+            closed = {held.id: await self._closed_if_sold_out(held) for held in listed}
+            records = [closed.get(held.id, held) for held in records]
+        return await super().page(records, query)
+
+    @staticmethod
+    def list_writes(request: Request) -> bool:
+        return request.query.get("with_availability") == "true"
+
     async def on_availability(self) -> Reply:
-        """As on the real server, asking is what closes a quota that is sold out."""
-        held = await self.find()
+        held = await self._closed_if_sold_out(await self.find())
+        return self.call.reply(_availability(held.quota))
+
+    async def _closed_if_sold_out(self, held: Held) -> Held:
+        """As on the real server, asking for its availability is what closes it."""
         if held.quota.close_when_sold_out and held.size == 0 and not held.quota.closed:
             held = replace(held, quota=replace(held.quota, closed=True))
             self.call.transaction.shelve(QUOTAS, held.id, held)
@@ -148,9 +172,14 @@ class Quotas(PretixResource[Held]):
             self.call.transaction.note(
                 self.noun, "updated", held.id, facts=closing, cause="availability"
             )
-        return self.call.reply(_availability(held.quota))
+        return held
 
     async def _stored(self, quota: Any, old: Held | None, keeps_name: bool = False) -> Held:
+        quota = replace(
+            quota,
+            items=[*dict.fromkeys(quota.items)],
+            variations=[*dict.fromkeys(quota.variations)],
+        )
         catalog, members = self.call.transaction, await self._checked_members(quota)
         only = members[0].id if len(members) == 1 else None
         is_taken = only and await self._stored_for(members[0]) not in (None, quota.id)
@@ -180,16 +209,22 @@ class Quotas(PretixResource[Held]):
         held = await self.catalog.from_shelf(QUOTAS, variant.refs.get(QUOTA_REF))
         return held.id if held and held.variant == variant.id else None
 
-    async def _checked_members(self, quota: Any) -> list[Variant]:
+    async def problems_of(self, quota: Any) -> list[Problem]:
         products = await self._products(quota.items)
         owners = await self.catalog.owners(quota.variations)
-        problems = [
+        return [
             *[listing.unknown_id("items", n) for n in quota.items if n not in products][:1],
             *[listing.unknown_id("variations", n) for n in quota.variations if n not in owners][:1],
             *([listing.unknown_id("subevent", quota.subevent)] if quota.subevent else []),
         ]
-        if problems:
+
+    async def _checked_members(self, quota: Any) -> list[Variant]:
+        if problems := await self.problems_of(quota):
             raise Invalid(problems)
+        products, owners = (
+            await self._products(quota.items),
+            await self.catalog.owners(quota.variations),
+        )
         members = _members(list(products.values()), quota.variations)
         if not {*owners.values()} <= products.keys():
             raise Invalid([Problem((), message=_STRAY_VARIATION)])

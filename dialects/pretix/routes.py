@@ -1,3 +1,4 @@
+from contextlib import AbstractAsyncContextManager
 from typing import Any, TypeVar
 
 from msgspec.structs import replace
@@ -6,7 +7,7 @@ from core.errors import Forbidden, Invalid, NotFound, Problem
 from core.model import Product, Variant
 from core.queries import ProductFilter, Window
 from core.text import joined
-from dialects.kit import Api, Call, Reply, Selection, Wire, category_tree, fields_of, paging
+from dialects.kit import Api, Call, Reply, Selection, Wire, category_tree, fields_of, moment, paging
 from dialects.pretix import events, listing, mapping, wire
 from dialects.pretix.categories import Categories, items_of, refiled
 from dialects.pretix.errors import AtIndexes
@@ -31,7 +32,6 @@ _NO_VARIATIONS = (
     "This variation cannot be created because the item does not have variations. Changing a "
     "product without variations to a product with variations is not allowed."
 )
-_UNKNOWN_CHOICE = "Select a valid choice. That choice is not one of the available choices."
 
 api.get("/", reply=wire.Event)(events.get_event)
 api.get(
@@ -60,14 +60,17 @@ async def list_items(call: Call) -> Reply:
 async def create_item(call: Call) -> Reply:
     raw = body_of(call)
     try:
-        sent = call.decode(wire.Item, raw)
+        async with _with_every_problem(call):
+            sent = call.decode(wire.Item, raw)
     except Invalid as error:
         inline = raw.get("variations") if isinstance(raw, dict) else None
         raise AtIndexes(error.problems, len(inline) if isinstance(inline, list) else 0) from None
     if sent.admission and "personalized" not in raw:
         sent = replace(sent, personalized=True)
-    product = mapping.read_product(_checked(sent, raw), call.scope)
-    return await _reply(call, await call.save(await refiled(call, product, None, sent.category)))
+    product = mapping.read_product(_depersonalized(sent, raw), call.scope)
+    product = await refiled(call, product, None, sent.category)
+    _check_together(call, sent, raw)
+    return await _reply(call, await call.save(product))
 
 
 @api.get(ITEM, reply=wire.Item)
@@ -79,10 +82,11 @@ async def get_item(call: Call) -> Reply:
 async def update_item(call: Call) -> Reply:
     product, raw = await _item(call), body_of(call)
     [shown] = await items_of(call, [product])
-    sent = _edited(call, wire.Item, raw, shown)
+    async with _with_every_problem(call):
+        sent = _edited(call, wire.Item, raw, shown)
     if raw.keys() & _NESTED:
         raise Invalid([Problem((), message=_NESTED_REFUSAL)])
-    edited = call.merged_product(product, shown, _checked(sent, raw))
+    edited = call.merged_product(product, shown, _depersonalized(sent, raw))
     if (
         raw.get("active") is not None
         and sent.active
@@ -91,6 +95,7 @@ async def update_item(call: Call) -> Reply:
     ):
         edited = edited.with_variants([replace(_priced(sole), active=True)])
     edited = await refiled(call, edited, shown.category, sent.category)
+    _check_together(call, sent, raw)
     return await _reply(call, await call.save(edited))
 
 
@@ -165,14 +170,39 @@ def _edited(call: Call, kind: type[W], raw: Any, shown: W) -> W:
     return replace(sent, **{name: getattr(blank, name) for name in omitted})
 
 
-def _checked(item: wire.Item, raw: dict[str, Any]) -> wire.Item:
-    if "admission" in raw and not item.admission and not raw.get("personalized"):
-        item = replace(item, personalized=False)
-    if item.personalized and not item.admission:
-        raise Invalid(
-            [Problem((), message="Only admission products can currently be personalized.")]
-        )
-    return item
+def _with_every_problem(call: Call) -> AbstractAsyncContextManager[None]:
+    async def of_category(sent: wire.Item) -> list[Problem]:
+        known = (await category_tree(call)).by_id
+        is_refused = call.scope.follow == "live" and sent.category not in (None, *known)
+        return [listing.unknown_id("category", sent.category or 0)] * is_refused
+
+    return listing.with_every_problem(call, wire.Item, of_category)
+
+
+def _depersonalized(item: wire.Item, raw: dict[str, Any]) -> wire.Item:
+    return replace(item, personalized=False) if "admission" in raw and not item.admission else item
+
+
+def _check_together(call: Call, item: wire.Item, raw: dict[str, Any]) -> None:
+    """The real server compares only the values that came in this request."""
+    said = {key: getattr(item, key) for key in raw.keys() & fields_of(wire.Item).keys()}
+    least, most = said.get("min_per_order"), said.get("max_per_order")
+    start, end = moment(said.get("available_from")), moment(said.get("available_until"))
+    admits = said.get("admission") if call.scope.follow == "live" else item.admission
+    faults = {
+        "The maximum number per order can not be lower than the minimum number per order.": (
+            least is not None and most is not None and least > most
+        ),
+        "The item's availability cannot end before it starts.": start and end and start > end,
+        "Only admission products can currently be personalized.": (
+            said.get("personalized") and not admits
+        ),
+        "Gift card products should not be admission products at the same time.": (
+            said.get("issue_giftcard") and said.get("admission")
+        ),
+    }
+    if message := next(filter(faults.get, faults), None):
+        raise Invalid([Problem((), message=message)])
 
 
 def _priced(variant: Variant) -> Variant:
@@ -233,7 +263,7 @@ async def _selection(call: Call, query: wire.ItemListing) -> Selection:
         elif number and call.scope.follow == "docs":
             selection.tests.append(lambda each: call.show_product(each).category == number)
         else:
-            raise Invalid([Problem(("category",), message=_UNKNOWN_CHOICE)])
+            raise Invalid([listing.unknown_choice("category")])
     return selection
 
 

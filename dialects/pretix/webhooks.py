@@ -1,6 +1,5 @@
 """pretix's webhooks. They belong to the organizer, and side effects fire none."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,9 +13,25 @@ from dialects.pretix.events import ORGANIZER
 from dialects.pretix.listing import FLAGS, PretixResource
 from dialects.pretix.quotas import QUOTA_REF
 
-_ACTION_TYPE = re.compile(
-    r"pretix\.event\.(item|quota)\.\*|(?!pretix\.event\.(item|quota)\.)pretix\.[\w.]+\*?"
-)
+_OF_EVENTS = """
+    order.placed order.placed.require_approval order.paid order.canceled order.reactivated
+    order.expired order.expirychanged order.modified order.contact.changed order.changed.*
+    order.refund.created order.refund.created.externally order.refund.requested
+    order.refund.done order.refund.canceled order.refund.failed order.payment.confirmed
+    order.approved order.denied order.deleted checkin checkin.reverted added changed deleted
+    item.* quota.* live.activated live.deactivated testmode.activated testmode.deactivated
+    orders.waitinglist.added orders.waitinglist.changed orders.waitinglist.deleted
+    orders.waitinglist.voucher_assigned
+"""
+_OF_OTHERS = """
+    subevent.added subevent.changed subevent.deleted voucher.added voucher.changed voucher.deleted
+    customer.created customer.changed customer.anonymized giftcards.created giftcards.modified
+    giftcards.transaction.*
+"""
+_ACTION_TYPES = {
+    *(f"pretix.event.{name}" for name in _OF_EVENTS.split()),
+    *(f"pretix.{name}" for name in _OF_OTHERS.split()),
+}
 _VERBS = {"created": "added", "updated": "changed", "deleted": "deleted"}
 _OF_VARIATION = {
     *("values", "active", "description", "position", "prices", "inherits_price"),
@@ -85,7 +100,10 @@ class Subscriptions(webhooks.Subscriptions, PretixResource[Subscription]):
         "action_types": ["pretix.event.order.placed"],
     }
 
-    def read(self, sent: Any, old: Subscription | None) -> Subscription:
+    async def problems_of(self, sent: Any) -> list[Problem]:
+        return self._problems(sent)
+
+    def _problems(self, sent: Any) -> list[Problem]:
         faults = {
             "target_url": [] if host_of(sent.target_url) else ["Enter a valid URL."],
             "limit_events": [
@@ -96,12 +114,15 @@ class Subscriptions(webhooks.Subscriptions, PretixResource[Subscription]):
             "action_types": [
                 f'Invalid action type "{name}".'
                 for name in sent.action_types
-                if not _ACTION_TYPE.fullmatch(name)
+                if name not in _ACTION_TYPES
             ],
         }
-        if problems := [Problem((key,), message=said[0]) for key, said in faults.items() if said]:
+        return [Problem((key,), message=said[0]) for key, said in faults.items() if said]
+
+    def read(self, sent: Any, old: Subscription | None) -> Subscription:
+        if problems := self._problems(sent):
             raise Invalid(problems)
-        if sent.all_events and sent.limit_events:
+        if sent.all_events and sent.limit_events and (old or "all_events" in self.body()):
             raise Invalid([Problem((), message="You can set either limit_events or all_events.")])
         details = {key: getattr(sent, key) for key in ("all_events", "limit_events", "comment")}
         return Subscription(

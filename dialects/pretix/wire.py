@@ -11,18 +11,16 @@ from dialects.kit import (
     SERVER,
     Choice,
     Identifier,
-    IdList,
     Localized,
     Many,
     Opaque,
-    Unsupported,
     Wire,
 )
 from dialects.pretix import kinds
 
 Id = Annotated[int | None, Identifier(), SERVER]
-Link = Annotated[int | None, kinds.Integer(min=1), LOCAL]
-Links = Annotated[list[int], Many(kinds.Integer(min=1)), LOCAL]
+Link = Annotated[int | None, kinds.Key(), LOCAL]
+Links = Annotated[list[int], Many(kinds.Key()), LOCAL]
 Money = Annotated[Decimal | None, kinds.Money()]
 Flag = Annotated[bool, kinds.Boolean()]
 MaybeFlag = Annotated[bool | None, kinds.OptionalBoolean()]
@@ -39,7 +37,6 @@ Channels = Annotated[list[str], Many(kinds.Chars())]
 Inline = Annotated[list[Any], Opaque(list), LOCAL]
 
 ALL_CHANNELS = ["web"]
-_NO_SERIES = Unsupported("this event is no series")
 
 
 class Variation(Wire):
@@ -99,8 +96,8 @@ class Item(Wire):
     hide_without_voucher: Flag = False
     allow_cancel: Flag = True
     require_bundling: Flag = False
-    min_per_order: Annotated[int | None, Signed] = None
-    max_per_order: Annotated[int | None, Signed] = None
+    min_per_order: MaybeCount = None
+    max_per_order: MaybeCount = None
     checkin_attention: Flag = False
     checkin_text: Chars = None
     has_variations: Annotated[bool, COMPUTED] = False
@@ -243,9 +240,9 @@ class ItemListing(Listing):
 
 
 class QuotaListing(Paging):
-    items__in: Annotated[list[int] | None, IdList()] = None
-    subevent: Annotated[str | None, _NO_SERIES] = None
-    subevent__in: Annotated[str | None, _NO_SERIES] = None
+    items__in: str = ""
+    subevent: str = ""
+    subevent__in: str = ""
     with_availability: str = ""
 
 
@@ -286,8 +283,8 @@ class ItemPage(Wire):
 class Webhook(Wire):
     id: Id = None
     enabled: Flag = True
-    target_url: Annotated[str, kinds.Chars(), REQUIRED] = ""
-    all_events: Flag = False
+    target_url: Annotated[str, kinds.Chars(min=1), REQUIRED] = ""
+    all_events: Flag = True
     limit_events: Annotated[Channels, REQUIRED] = []
     action_types: Annotated[Channels, REQUIRED] = []
     comment: Annotated[Chars, kinds.Chars(max=255)] = None

@@ -43,6 +43,7 @@ from dialects.woocommerce.selling import DATES, SIZES
 _API = WooCommerce()
 _ID, _SHOP_WIDE, _EDITION, _UNITS = (f"{PRIVATE}{n}" for n in ("id", "global", "edition", "units"))
 _MEASURES = ("weight", *SIZES)
+_USUAL_UNITS = ["kg", "cm", "cm", "cm"]
 _FREE_TEXT = Column(("",), verbatim=True)
 _FIRST_FREE_ID = 2_000_000_000
 """The importer takes an ID that the shop has for that product, so made-up ones are out of reach."""
@@ -100,10 +101,9 @@ class WooCommerceSheet(Layout[Row], Format):
         records = [rows.record_of([row for _, row in each], reader.headers) for each in families]
         document = read_document(_API, records, self.scope(scope.settings), Shape.PRODUCTS)
         edition, numbers = self._edition_of(reader.headers), {}
-        as_read = {
-            _EDITION: edition,
-            _UNITS: [unit_in(reader.headers.get(n, "")) for n in _MEASURES],
-        }
+        named = (unit_in(reader.headers.get(name, "")) for name in _MEASURES)
+        in_units = [unit or usual for unit, usual in zip(named, _USUAL_UNITS, strict=True)]
+        as_read = {_EDITION: edition, _UNITS: in_units != _USUAL_UNITS and in_units}
         for place, family in enumerate(families):
             product = self._with_cells(document.products[place], [row for _, row in family])
             document.products[place] = keeping.with_kept(product, self.name, _filled(as_read))
@@ -211,12 +211,7 @@ class WooCommerceSheet(Layout[Row], Format):
         """In English, which every shop's importer knows, unless it was read in another language."""
         as_read = next((family[0].kept for family in shown if _UNITS in family[0].kept), {})
         edition = max((family[0].kept.get(_EDITION, 0) for family in shown), default=0)
-        in_units = {
-            name: unit or usual
-            for name, unit, usual in zip(
-                _MEASURES, as_read.get(_UNITS, [None] * 4), ("kg", "cm", "cm", "cm"), strict=True
-            )
-        }
+        in_units = dict(zip(_MEASURES, as_read.get(_UNITS, _USUAL_UNITS), strict=True))
         lines = [row for place, family in enumerate(shown) for row in _linked(family, place)]
         kept = dict.fromkeys(h for row in lines for h in row.kept if not h.startswith(PRIVATE))
         others = sorted(kept, key=lambda header: (attribute_part(header) or [0])[0])

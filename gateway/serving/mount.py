@@ -165,7 +165,8 @@ class Mount:
         with self._receipts.running(receipt) if self._receipts and receipt else nullcontext():
             if fault and not fault.after:
                 await self._suffer(fault, rate_headers)
-            run = self._read if reads and not route.writes else partial(self._write, receipt)
+            writes = route.writes(request) if callable(route.writes) else route.writes
+            run = self._read if reads and not writes else partial(self._write, receipt)
             reply = await run(request, route, match.params)
         if fault and fault.after:
             await self._suffer(fault, rate_headers)

@@ -142,12 +142,12 @@ def test_tiendanubes_filters(gateway, query, names):
     assert found == names
 
 
-@pytest.mark.parametrize(
-    ("name", "path"),
-    [("spiffy", "/products.json?collection_id=1"), ("pretix", "/quotas/?subevent=1")],
-)
-def test_a_filter_that_cannot_be_applied_is_refused_by_name(gateway, name, path):
-    assert "is not supported" in gateway.request(name, "GET", path).text
+def test_a_filter_that_cannot_be_applied_is_refused_by_name(gateway):
+    assert (
+        "is not supported"
+        in gateway.request("spiffy", "GET", "/products.json?collection_id=1").text
+    )
+    assert gateway.request("pretix", "GET", "/quotas/?subevent=1").json().keys() == {"subevent"}
 
 
 APP = {"dialect": "tiendanube", "client_id": "55", "client_secret": "hush"}

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from core.changes import Action
 from core.errors import NotFound
 from core.storage.shelves import Shelf
-from dialects.kit.http.messages import Reply
+from dialects.kit.http.messages import Reply, Request
 from dialects.kit.payloads.fields import Wire
 from dialects.kit.serving.api import Api
 from dialects.kit.serving.call import Call
@@ -91,6 +91,11 @@ class Resource(ABC, Generic[T]):
     def list_schema(cls) -> Any:
         return list[cls.wire]  # type: ignore[name-defined]
 
+    @staticmethod
+    def list_writes(request: Request) -> bool:
+        """Whether this listing changes something, and so needs a transaction."""
+        return False
+
     async def on_list(self) -> Reply:
         query = self.query and self.call.query(self.query)
         return await self.page(await self.select(await self.records(), query), query)
@@ -131,7 +136,7 @@ class Resource(ABC, Generic[T]):
                 cls.path,
                 "list",
                 cls.on_list,
-                {"query": cls.query, "reply": cls.list_schema()},
+                {"query": cls.query, "reply": cls.list_schema(), "writes": cls.list_writes},
             ),
             ("POST", cls.path, "create", cls.on_create, {"status": 201, "body": one, "reply": one}),
             ("GET", cls.item_path, "get", cls.on_get, {"reply": one}),

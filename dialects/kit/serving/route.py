@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from dialects.kit.http.messages import Reply
+from dialects.kit.http.messages import Reply, Request
 from dialects.kit.payloads.fields import Wire
 
 
@@ -26,7 +26,7 @@ class Route:
     reply: Any = None
     rooted: bool = False
     public: bool = False
-    writes: bool = False
+    writes: bool | Callable[[Request], bool] = False
     only_if: Callable[[Any], object] | None = None
 
 
