@@ -8,7 +8,7 @@ from itertools import islice
 
 from core.catalog import Store
 from core.model import Option, Price, Product, Settings, Variant
-from core.settle import settled
+from core.normalizing import normalized
 from core.transaction import Transaction
 
 
@@ -30,7 +30,7 @@ def product(number: int, size: int) -> Product:
     )
     name, options = {"en": f"Shirt {number}"}, (Option({"en": "Size"}),)
     shirt = Product(first, name, f"shirt-{number}", options=options, variants=variants)
-    return settled(shirt, Settings())
+    return normalized(shirt, Settings())
 
 
 def products(variants: int, size: int) -> Iterator[Product]:

@@ -128,7 +128,7 @@ def only_where_unique(key: Key[T], *lists: Sequence[T]) -> Key[T]:
 
     def unique(record: T) -> Hashable | None:
         nonlocal repeated
-        if repeated is None:  # Counted late, as an earlier key usually settles everything.
+        if repeated is None:  # Counted late, as an earlier key usually pairs everything.
             repeated = {k for each in lists for k, n in Counter(map(key, each)).items() if n > 1}
         return None if (found := key(record)) in repeated else found
 

@@ -42,7 +42,7 @@ _provisional_ids = count(-1, -1)
 
 
 def provisional_id() -> int:
-    """A negative stand-in, which a record has until it is saved."""
+    """A negative id, which a record has until it is saved."""
     return next(_provisional_ids)
 
 

@@ -11,8 +11,8 @@ from msgspec.structs import replace
 from core import groups
 from core.identity import has_provisional_ids, images_in, renumbered
 from core.model import MAX_ID, Product, RecordKind, Settings, Variant
+from core.normalizing import normalized
 from core.rules import NO_RULES, Rules, changed_variants, violations
-from core.settle import settled
 from core.text import pick, slug
 from core.uploads import recognised
 
@@ -29,7 +29,7 @@ def checked(
     product: Product, before: Product | None, settings: Settings, rules: Rules = NO_RULES
 ) -> Product:
     """Consistent in itself, or `before` if nothing differs. Raises for a rule that it breaks."""
-    product = settled(recognised(product, before) if before else product, settings, before)
+    product = normalized(recognised(product, before) if before else product, settings, before)
     if product.groups:
         product = groups.regrouped(product, before or product, settings.language)
     if before and product == before:

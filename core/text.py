@@ -65,7 +65,7 @@ def unfolded(values: Sequence[Text], options: int) -> tuple[Text, ...]:
 
 
 def option_names(options: Sequence[Option], language: str) -> list[Text]:
-    """With a stand-in for each option that came from a platform where they have no names."""
+    """With a made-up name for each option that came from a platform where they have no names."""
     return [
         option.name or {language: f"Option {index + 1}" if index else UNNAMED_OPTION}
         for index, option in enumerate(options)

@@ -1,14 +1,16 @@
 """The pages that are made from the mappings and the contracts. `make docs` writes them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from msgspec.structs import replace
 
 from core.model import Image, Option, Price, Product, Settings, Variant, now
-from core.settle import settled
+from core.normalizing import normalized
+from dialects.kit import Client, Dialect
 from dialects.kit.files.format import Format
 from dialects.kit.registry import dialects, formats
 from gateway.contracts.cases import Evidence, cases_of
@@ -18,6 +20,7 @@ from gateway.translation.losses import Comparison
 FOLDER = Path(__file__).parent
 MARK = "<!-- What follows is written by `make docs`. -->\n"
 
+_STRONGEST_FIRST: tuple[Evidence, ...] = ("server", "page", "sdk", "choice")
 _PRICE = Price("BRL", Decimal(19))
 _PICTURE = Image(9, "https://images.example/1.png")
 _VARIANT = Variant(2, ({"en": "Red"},), prices=(_PRICE,), stock=1)
@@ -79,13 +82,24 @@ def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def _cell(target: Format, fact: str, product: Product, of_variant: bool) -> str:
     scope = target.scope(Settings())
-    product = settled(product, scope.settings)
+    product = normalized(product, scope.settings)
     back = target.reflect(product, True, scope)
     losses = Comparison(formats()["core"], target, scope).losses(product, product, back, True)
     noun = "variant" if of_variant else "product"
     kinds = {each.kind for each in losses if each.field == fact and each.record.startswith(noun)}
     name = target.field_name(product.variants[0] if of_variant else product, fact)
+    if "dropped" in kinds and isinstance(target, Dialect) and _travels_beside(target, fact):
+        return "(beside)"
     return "" if "dropped" in kinds else " ".join([f"`{name}`", *(f"({kind})" for kind in kinds)])
+
+
+def _travels_beside(dialect: Dialect, fact: str) -> bool:
+    """In records of its own, which a client reads and writes, and a product's payload lacks."""
+    client = dialect.client
+    has_own_stock = (
+        client.kept_beside is not Client.kept_beside and client.stock_writing != "replace"
+    )
+    return bool({"category": client.categories_path, "stock": has_own_stock}.get(fact))
 
 
 def support() -> Iterator[str]:
@@ -112,18 +126,24 @@ def support() -> Iterator[str]:
 def compatibility() -> Iterator[str]:
     for _, dialect in sorted(dialects().items()):
         cases = cases_of(dialect)
-        rows = (
-            [f"`{route}`", ", ".join(kind for kind in get_args(Evidence) if kind in kinds)]
-            for route, kinds in evidence_by_route(dialect, cases).items()
-        )
-        live = any(case.evidence == "server" for case in cases)
-        checked = (
-            "Some rest on a real server."
-            if live
-            else "**None was checked against the live service.**"
-        )
-        yield f"\n## {dialect.title}\n\n{len(cases)} cases. {checked}\n\n"
-        yield _table(["route", "evidence"], rows)
+        evidence = evidence_by_route(dialect, cases)
+        yield f"\n## {dialect.title}\n\n{len(cases)} cases cover its {len(evidence)} routes. "
+        if all("server" in kinds for kinds in evidence.values()):
+            yield "Each route rests on a real server's replies.\n"
+            continue
+        by_strongest = defaultdict(list)
+        for route, kinds in evidence.items():
+            by_strongest[next(kind for kind in _STRONGEST_FIRST if kind in kinds)].append(route)
+        yield "By the strongest evidence for each:\n\n"
+        for kind in filter(by_strongest.get, _STRONGEST_FIRST):
+            yield f"- **{kind}**: {', '.join(_by_path(by_strongest[kind]))}\n"
+
+
+def _by_path(routes: Iterable[str]) -> Iterator[str]:
+    methods = defaultdict(list)
+    for method, path in map(str.split, routes):
+        methods[path].append(method)
+    return (f"`{' '.join(named)} {path}`" for path, named in methods.items())
 
 
 def pages() -> dict[Path, str]:

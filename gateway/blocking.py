@@ -1,4 +1,4 @@
-"""The catalog's side of a transfer, for code that blocks while it talks to a shop."""
+"""Calling the async catalog from blocking code, such as that which talks to a shop."""
 
 import asyncio
 from collections.abc import Awaitable, Callable

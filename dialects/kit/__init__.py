@@ -28,7 +28,7 @@ from core.errors import (
     Unparsable,
 )
 from core.groups import gallery, image_of
-from core.merge_parts import merge_text
+from core.merge import merge_text
 from core.model import (
     MAX_COUNT,
     MAX_ID,

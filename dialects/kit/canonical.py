@@ -15,7 +15,7 @@ from core.errors import CatalogError, Invalid, Malformed, Problem
 from core.groups import GROUP_IDS
 from core.identity import has_provisional_ids, images_in, renumbered
 from core.model import PRIVATE, Product, RecordKind, provisional_id
-from core.settle import settled
+from core.normalizing import normalized
 from core.storage.shelves import UPLOADS, Shelf, Shelves
 from dialects.kit.files.document import Document, Ledger, Shape
 from dialects.kit.files.format import Format
@@ -130,7 +130,7 @@ def _checked(product: Product, version: int, scope: Scope) -> Product:
     product = renumbered(product, number)
     product = replace(_in_utc(product), variants=tuple(map(_in_utc, product.variants)))
     try:
-        product = settled(upgraded(product) if version == 1 else product, scope.settings)
+        product = normalized(upgraded(product) if version == 1 else product, scope.settings)
     except (Invalid, AttributeError, LookupError, TypeError, ValueError) as error:
         raise Malformed(f"product {product.id}: a slot is invalid: {error}") from None
     for name, dialect in dialects().items():

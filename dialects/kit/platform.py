@@ -12,8 +12,8 @@ from msgspec.structs import replace
 from core.categories import Category, Tree
 from core.errors import CatalogError, Invalid, Problem
 from core.model import Product, Settings, Variant, now, provisional_id
+from core.normalizing import normalized, without_placeholder_option
 from core.rules import Rules
-from core.settle import settled, without_placeholder_option
 from dialects.kit.files.document import Shape
 from dialects.kit.files.format import Format
 from dialects.kit.files.losses import Loss
@@ -198,10 +198,10 @@ class Platform(Format):
         )
         if self.shows_placeholder:
             product = without_placeholder_option(product, scope.language)
-        return settled(product, scope.settings)
+        return normalized(product, scope.settings)
 
     def read_lone(self, shown: Sequence[Any], scope: Scope) -> Product:
-        """Variants of one product, in a stand-in for it."""
+        """Variants of one product, in a bare product with its id."""
         parent, read = self.parent_of(shown[0]), self.mapping.read_variant
         if isinstance(self.ids, TextIds):
             number, refs = self.ids.read("product", parent)

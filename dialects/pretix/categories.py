@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from core.categories import Category
 from core.errors import Invalid, Problem
-from core.merge_parts import merge_slots, merge_text
+from core.merge import merge_slots, merge_text
 from core.model import Product
 from dialects.kit import Call, category_tree, taken_out
 from dialects.pretix import listing, mapping, wire

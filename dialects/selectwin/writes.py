@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from core.currency import in_currency
 from core.errors import Invalid, Path, Problem
-from core.merge_parts import merge_text
+from core.merge import merge_text
 from core.model import Product, Variant
 from core.text import JOINER, pick, text_in
 from dialects.kit import Call

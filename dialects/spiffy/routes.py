@@ -5,8 +5,8 @@ from msgspec.structs import asdict, replace
 
 from core.errors import Invalid, Limit, NotFound, Problem
 from core.model import Product, Variant
+from core.normalizing import moved, without_placeholder_option
 from core.queries import ProductFilter, VariantFilter
-from core.settle import moved, without_placeholder_option
 from core.text import slug
 from dialects.kit import MOST_ITEMS, Api, Call, Reply, Selection, paging
 from dialects.spiffy import mapping, wire, writes

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from core.categories import Category, Tree
 from core.errors import Invalid, Problem
-from core.merge_parts import merge_slots, merge_text
+from core.merge import merge_slots, merge_text
 from core.model import Product
 from core.text import pick, slug
 from dialects.kit import Call, category_tree, taken_out

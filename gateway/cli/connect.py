@@ -1,4 +1,4 @@
-"""connect."""
+"""connect: check a shop, show what would match, and add it to gateway.toml."""
 
 import json
 import re

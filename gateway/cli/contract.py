@@ -1,3 +1,5 @@
+"""contract: run a dialect's cases against any server."""
+
 from contextlib import closing
 
 import click

@@ -1,4 +1,4 @@
-"""translate, import and export."""
+"""translate, import and export: the commands that read or write a file."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial

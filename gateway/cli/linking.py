@@ -1,4 +1,4 @@
-"""link and unlink."""
+"""link and unlink: say by hand which variants share a count."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager

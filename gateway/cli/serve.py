@@ -1,4 +1,4 @@
-"""serve and dialects."""
+"""serve, which runs the gateway, and dialects, which lists what it can mount."""
 
 from contextlib import nullcontext
 from pathlib import Path

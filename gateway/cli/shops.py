@@ -1,4 +1,4 @@
-"""pull and push."""
+"""pull and push: one direction of a round, with a shop that is named or given by its URL."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""status and resolve."""
+"""status and resolve: see what waits for a person, and settle it."""
 
 import shlex
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""sync."""
+"""sync: plan or carry out one round with the shops of gateway.toml, or keep watching them."""
 
 import os
 import signal

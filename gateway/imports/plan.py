@@ -17,8 +17,8 @@ from core.errors import CatalogError, Invalid, Problem, Unavailable
 from core.identity import has_provisional_ids
 from core.merge import Mentions
 from core.model import Product, Variant
+from core.normalizing import normalized
 from core.saving import is_edited
-from core.settle import settled
 from core.storage.shelves import UPLOADS
 from core.text import label, pick, refiled
 from core.uploads import Upload
@@ -261,7 +261,7 @@ class _Planner:
             ):
                 refusals.append(self._refusal(part, disagreement))
         joined = replace(first, variants=tuple(part.variants[0] for part in parts))
-        return settled(joined, self._scope.settings)
+        return normalized(joined, self._scope.settings)
 
     def decide(self, incoming: Product, owner: int | None) -> _Decision:
         catalog, document = self._catalog, self._document

@@ -1,4 +1,4 @@
-"""A gateway in this process, with a blocking face."""
+"""A gateway in this process, which tests can call without async."""
 
 import asyncio
 import io

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from core.facts import with_facts
 from core.model import Option, Price, Product, Settings, Variant
 from core.money import exponent
-from core.settle import settled
+from core.normalizing import normalized
 from dialects.kit.dialect import Dialect
 from dialects.kit.payloads import jsontext
 from dialects.kit.payloads.bodies import differences
@@ -164,7 +164,7 @@ class DialectLaws:
         @seeded
         @given(products())
         def law(product: Product) -> None:
-            product = settled(product, Settings())
+            product = normalized(product, Settings())
             there = translate(as_core(product), source="core", target=self.dialect)
             core = format_named("core")
             returned = translate(there.data, source=self.dialect, target="core").data

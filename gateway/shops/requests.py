@@ -10,7 +10,7 @@ from core.facts import field_of, with_companions, with_facts
 from core.groups import gallery, regrouped
 from core.identity import renumbered
 from core.model import UNPLACED, Filing, Image, Product, Variant
-from core.settle import settled
+from core.normalizing import normalized
 from core.text import labels, pick
 from core.uploads import token_in
 from dialects.kit.calling.writes import StockWrite, Write
@@ -224,7 +224,7 @@ class Requester:
                 variant = replace(by_key[step.key], stock=send.new, uncounted=False)
                 if self._viewer.shows_untracked_as_backorders and None in (send.old, send.new):
                     variant = replace(variant, backorder=step.variant.backorder)
-                want = settled(want.with_variants([variant]), self._scope.settings, want)
+                want = normalized(want.with_variants([variant]), self._scope.settings, want)
                 delivery.counts[step.key] = Agreed(step.variant.stock, send.new)
         return want
 
@@ -267,7 +267,7 @@ class Requester:
                 source = pictured(offered.by_id[step.variant.id], None)
                 new = replace(source, id=number, refs={}, position=UNPLACED, group=None, levels=())
                 want = want.with_variants([new])
-        want = settled(want, self._scope.settings, have)
+        want = normalized(want, self._scope.settings, have)
         return self._numbered(regrouped(want, have, self._scope.language) if want.groups else want)
 
     def _other_currency(self, pair: Pair) -> Iterator[str]:

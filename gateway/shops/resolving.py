@@ -17,7 +17,7 @@ from gateway.shops.by_hand import share
 from gateway.shops.hints import LAST_DELIVERY
 from gateway.shops.identity import links_of
 from gateway.shops.links import Agreed, Base, Links, SharedCount, with_entry
-from gateway.shops.plan.stock import settle
+from gateway.shops.plan.stock import agreed_count
 from gateway.shops.rules import Rules, group_of
 from gateway.shops.to_shop import move_stock
 from gateway.shops.waiting import CHOICES, ROUNDS, Kind, Waiting, notebook, waiting_at
@@ -154,7 +154,9 @@ class _Settler:
             else Agreed(ours, item.theirs)
         )
         fallen = max(was.ours - ours, 0) if None not in (was.ours, ours) else 0
-        count, agreed = settle(how, ours, was.theirs, base.sold_elsewhere.get(item.key, 0) + fallen)
+        count, agreed = agreed_count(
+            how, ours, was.theirs, base.sold_elsewhere.get(item.key, 0) + fallen
+        )
         await self.links.rebase(item.link, lambda old: old.with_count(item.key, agreed), catalog)
         if count == ours or not (product := await catalog.product_of(variant.id)):
             return

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from core.currency import all_in_currency
 from core.facts import Facts, facts_of, field_of
 from core.model import Product, Variant
-from core.settle import settled
+from core.normalizing import normalized
 from core.text import refiled
 from core.uploads import NO_ADDRESS, token_in, tokens_of, with_sources
 from dialects.kit.canonical import Canonical
@@ -130,7 +130,7 @@ class Viewer:
         product = Product(1, {self.language: "Probe"}, variants=(Variant(2, stock=stock),))
         return (
             Viewer(self.shop, "", Rules())
-            .view(settled(product, self.scope.settings))
+            .view(normalized(product, self.scope.settings))
             .offered.variants[0]
         )
 

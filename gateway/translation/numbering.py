@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from core.groups import GROUP_IDS
 from core.identity import has_provisional_ids, images_in, renumbered
 from core.model import Product, RecordKind, Variant
-from core.settle import settled
+from core.normalizing import normalized
 from dialects.kit.files.scope import Scope
 
 
@@ -63,7 +63,7 @@ class Numbering:
 
 
 def coalesced(products: Sequence[Product], scope: Scope) -> list[Product]:
-    """One stand-in for each product, where its variants were scattered over a list."""
+    """One bare product for each parent, where its variants were scattered over a list."""
     parts: dict[object, list[Product]] = {}
     for product in products:
         parts.setdefault(tuple(product.refs.items()) or product.id, []).append(product)
@@ -77,4 +77,4 @@ def _joined(parts: Sequence[Product], scope: Scope) -> Product:
     whole = replace(
         parts[0], options=options, groups=tuple(groups.values()), variants=tuple(variants.values())
     )
-    return settled(whole, scope.settings)
+    return normalized(whole, scope.settings)

@@ -9,7 +9,7 @@ from core.groups import regrouped
 from core.identity import Key, by_id, by_ref, pair
 from core.merge import Merger
 from core.model import UNPLACED, Product, Variant
-from core.settle import settled
+from core.normalizing import normalized
 from core.text import unfolded
 from dialects.kit.dialect import Dialect
 from dialects.kit.files.document import Document
@@ -133,7 +133,7 @@ class _Merge:
         return replace(variant, values=values, position=UNPLACED, group=None)
 
     def _settled(self, product: Product, before: Product) -> Product:
-        product = settled(product, self._scope.settings, before)
+        product = normalized(product, self._scope.settings, before)
         return regrouped(product, before, self._scope.language) if product.groups else product
 
     def _by_looks(

@@ -1,4 +1,4 @@
-"""Nothing may become more sellable than its source said."""
+"""Keeping hidden products hidden in another format, and warning of those that sell for nothing."""
 
 from collections.abc import Iterator
 from typing import TypeVar

@@ -15,7 +15,7 @@ from msgspec.structs import replace
 
 from core.identity import renumbered
 from core.model import Price, Settings
-from core.settle import settled
+from core.normalizing import normalized
 from dialects.kit.files.sheets.workbook import worksheets
 from dialects.kit.registry import format_named
 from gateway import CatalogError, translate
@@ -244,7 +244,7 @@ def test_text_never_becomes_a_formula_and_reads_back_unchanged(name, text):
 @pytest.mark.parametrize("name", SHEETS)
 @given(record=products())
 def test_the_loss_report_compares_with_what_the_file_really_holds(name, record):
-    sheet, record = format_named(name), settled(record, Settings())
+    sheet, record = format_named(name), normalized(record, Settings())
     expected = sheet.reflect(record, True, sheet.scope(Settings()))
     [back] = read(translate(as_core(record), "core", name).data, source=name)
     assert numbered(replace(back, handle="")) == numbered(expected)

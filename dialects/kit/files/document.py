@@ -44,7 +44,7 @@ class Ledger(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True
 
 @dataclass
 class Document:
-    """What a file held. Variants that came without products are held by bare stand-ins."""
+    """What a file held. Variants that came without products are held by bare products."""
 
     shape: Shape
     products: list[Product] = field(default_factory=list)

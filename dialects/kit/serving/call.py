@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from core.errors import Invalid, Limit, NotFound, Path, Problem
 from core.model import Product, Variant
-from core.settle import moved
+from core.normalizing import moved
 from core.storage.freshness import Tracked
 from core.storage.reader import Reader
 from core.text import unfolded

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from core.errors import Invalid, Problem
 from core.groups import gallery
-from core.merge_parts import merge_images
+from core.merge import merge_images
 from core.model import Image, Product
 from dialects.kit.payloads.fields import Wire
 from dialects.kit.payloads.kinds import Integer

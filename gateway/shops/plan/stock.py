@@ -73,7 +73,7 @@ def judge(intent: Intent, level: int, arrived: bool | None, read_at: datetime) -
     return Verdict(start, Doubt(units, not is_sale) if is_sale or units > _SMALL_WRITE else None)
 
 
-def settle(
+def agreed_count(
     how: str, ours: int | None, theirs: int | None, sold_elsewhere: int
 ) -> tuple[int | None, Agreed]:
     """The catalog's count and the base after settling for "catalog", "shop" or "lower"."""
@@ -170,7 +170,7 @@ def _dispute(policy: Policy, counts: Counts, ours: int | None, sold: int) -> Ite
         yield from _rebase(counts, Agreed(ours, counts.theirs), sold)
         yield Dispute("stock", {"stock": Agreed(ours, counts.theirs)}, sold)
         return
-    count, agreed = settle(policy.prefer, ours, counts.theirs, sold)
+    count, agreed = agreed_count(policy.prefer, ours, counts.theirs, sold)
     if count != ours:
         yield Take("stock", ours, count)
     yield from _from_now_on(policy, counts, count, agreed)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from core.model import Image
 from gateway import translate
 from gateway.laws.harness import as_core
-from gateway.translation.shortening import shortened, without_html
+from gateway.translation.fitting import shortened, without_html
 from tests.support import ADMIN, DIALECTS, create, product, variant
 
 AWKWARD = product(

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from core.errors import Malformed
 from core.model import PRIVATE, Option, Product, Variant
-from core.settle import settled, without_placeholder_option
+from core.normalizing import normalized, without_placeholder_option
 from core.text import folded, labels, option_names, pick, slug, text_in
 from dialects.kit.files.document import Document, Shape
 from dialects.kit.files.format import Format, Said
@@ -136,7 +136,7 @@ class Sheet(Layout[R], Format):
             options=tuple(Option(text_in(language, getattr(head, OPTIONS[n]))) for n in used),
             variants=tuple(map(variant, selling)),
         )
-        return settled(without_placeholder_option(product, language), scope.settings)
+        return normalized(without_placeholder_option(product, language), scope.settings)
 
     def reflect_all(self, products: Sequence[Product], scope: Scope) -> list[Product]:
         shown = [self.show(product, True, scope)[0] for product in products]

@@ -1,4 +1,4 @@
-"""What follows from a change: inherited prices, positions, images and stock levels."""
+"""Working out what follows from a change: inherited prices, positions, images and stock levels."""
 
 from collections.abc import Mapping
 
@@ -9,7 +9,7 @@ from core.stock import spread, total_of
 from core.text import UNNAMED_OPTION, UNNAMED_VALUE, pick
 
 
-def settled(product: Product, settings: Settings, before: Product | None = None) -> Product:
+def normalized(product: Product, settings: Settings, before: Product | None = None) -> Product:
     """The product made consistent in itself. One that already is comes back equal."""
     if _is_plain(product):
         return product
