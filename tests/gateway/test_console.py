@@ -13,6 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from dialects.webround.ids import IDS
 from gateway.laws.harness import KEY
+from tests.gateway.transfer.test_uploads import file
 from tests.support import base_url, client
 from variant_gateway.receiver import Receiver
 from variant_gateway.sandbox import Sandbox
@@ -389,3 +390,11 @@ def test_at_phone_width_nothing_overflows(page, server, linked_shop):
         expect(page.locator(shown).first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") == 375
         page.screenshot(path=SCREENSHOTS / f"phone-{section.lower()}.png", full_page=True)
+
+
+def test_an_uploaded_image_is_shown(page, server):
+    client(server, "tiendanube").post("/products/1/images", json=file()).raise_for_status()
+    page.reload()
+    expect(page.get_by_role("img", name="Image of Linen shirt")).to_have_js_property(
+        "naturalWidth", 1
+    )
