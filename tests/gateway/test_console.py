@@ -116,7 +116,7 @@ def test_it_is_served_under_a_strict_policy_and_can_step_aside(open_gateway):
 
 
 @in_browser
-def test_one_variant_in_five_dialects(page):
+def test_one_variant_in_every_dialect(page):
     expect(page.locator(".view")).to_have_count(6)
     assert KEY not in page.url
     page.get_by_role("button", name="Sand / M").focus()
@@ -392,6 +392,7 @@ def test_at_phone_width_nothing_overflows(page, server, linked_shop):
         page.screenshot(path=SCREENSHOTS / f"phone-{section.lower()}.png", full_page=True)
 
 
+@in_browser
 def test_an_uploaded_image_is_shown(page, server):
     client(server, "tiendanube").post("/products/1/images", json=file()).raise_for_status()
     page.reload()
