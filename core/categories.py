@@ -26,7 +26,7 @@ class Category(Record, frozen=True):
 
 CATEGORIES = Shelf("categories", Category)
 ANCESTORS = "_ancestors"
-"""In a filing's slots: by path, the slots of those above it, for a catalog that must create them."""
+"""In a filing's slots: those of the categories above it, by path, to create them with."""
 
 
 class Tree:

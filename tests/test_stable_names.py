@@ -1,4 +1,4 @@
-"""What docs/compatibility.md calls stable. A name may be added to the list, and never taken off it."""
+"""What docs/compatibility.md calls stable. A name may be added to the list, never taken off."""
 
 import inspect
 from pathlib import Path
