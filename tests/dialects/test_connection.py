@@ -12,6 +12,7 @@ from core.errors import Invalid, Unavailable
 from dialects.kit.calling import connection
 from dialects.kit.calling.remote import Remote, Uncertain
 from dialects.kit.registry import dialect_named
+from tests.support import until
 
 
 def remote(url="http://127.0.0.1:9", dialect="tiendanube", answer=None, **more):
@@ -43,7 +44,8 @@ def test_a_socks_proxy_is_used(monkeypatch, listener):
         target=lambda: greetings.append(listener.accept()[0].recv(1)), daemon=True
     ).start()
     with pytest.raises(Unavailable):
-        remote(timeout=0.2).send("POST", "/products")
+        remote(timeout=1).send("POST", "/products")
+    until(lambda: greetings)
     assert greetings == [b"\x05"]
 
 
