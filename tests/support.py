@@ -13,6 +13,7 @@ from dialects.kit.registry import dialect_named
 from gateway.laws.harness import KEY
 
 DIALECTS = ("tiendanube", "spiffy", "pretix", "webround", "selectwin", "woocommerce")
+RELEASED_DIALECTS = DIALECTS[:5]
 ADMIN = {"Authorization": f"Bearer {KEY}"}
 
 

@@ -16,7 +16,7 @@ from core.draft import Draft
 from core.errors import CatalogError, Invalid, Problem, Unavailable
 from core.identity import has_provisional_ids
 from core.merge import Mentions
-from core.model import Product, Variant
+from core.model import PRODUCT_TEXTS, Product, Variant
 from core.normalizing import normalized
 from core.saving import is_edited
 from core.storage.shelves import UPLOADS
@@ -179,8 +179,20 @@ def _language_of_headers(catalog: Draft, document: Document, terms: Terms) -> st
         known = finder.product(product, document.mentions) or catalog.product(holder)
         if known and theirs in known.name:
             name = pick(product.name, ours)
-            votes.append((name == known.name[theirs]) - (name == known.name.get(ours)))
+            if known.name.get(ours, known.name[theirs]) != known.name[theirs]:
+                votes.append((name == known.name[theirs]) - (name == known.name[ours]))
+            else:
+                # The name cannot tell, but the other texts may be those of the catalog's language.
+                only_ours = _words(known, ours) - _words(known, theirs)
+                votes.append(-bool(only_ours & _words(product, ours)))
     return theirs if votes and sum(votes) >= 0 else None
+
+
+def _words(product: Product, language: str) -> set[str]:
+    texts = [getattr(product, name) or {} for name in (*PRODUCT_TEXTS, "description")]
+    texts += [option.name for option in product.options]
+    texts += [value for variant in product.variants for value in variant.values]
+    return {text[language].strip() for text in texts if language in text}
 
 
 def _in_language(language: str, document: Document, terms: Terms) -> tuple[Document, Terms]:
@@ -254,11 +266,14 @@ class _Planner:
         return self._finder.product(incoming, self._document.mentions)
 
     def _joined(self, parts: Sequence[Product], refusals: list[Refusal]) -> Product:
+        def shared(part: Product) -> Product:
+            """A variant's own image is nothing that the rows must agree on."""
+            part = part.with_variants(replace(each, image=None) for each in part.variants)
+            return part if self._renames else replace(part, name={})
+
         first = max(parts, key=lambda part: len(part.options))
         for part in parts:
-            if disagreement := self._aligner.disagreement(
-                *(each if self._renames else replace(each, name={}) for each in (first, part))
-            ):
+            if disagreement := self._aligner.disagreement(shared(first), shared(part)):
                 refusals.append(self._refusal(part, disagreement))
         joined = replace(first, variants=tuple(part.variants[0] for part in parts))
         return normalized(joined, self._scope.settings)

@@ -12,7 +12,7 @@ import pytest
 from dialects.kit.registry import dialect_named
 from gateway.laws.harness import KEY
 from tests.releases import RELEASES, command, unpacked
-from tests.support import DIALECTS, client
+from tests.support import RELEASED_DIALECTS, client
 from variant_gateway.process import GatewayProcess
 
 pytestmark = pytest.mark.slow
@@ -116,7 +116,7 @@ class Awkward(random.Random):
 def shown(folder):
     server, seen = GatewayProcess(folder, ["--key", KEY]), {}
     try:
-        for name in DIALECTS:
+        for name in RELEASED_DIALECTS:
             api = dialect_named(name).client
             with client(server, name) as http:
                 reply = http.get(api.products_path + api.first_page).raise_for_status()

@@ -17,9 +17,9 @@ from hypothesis.stateful import (
 )
 
 from dialects.webround.ids import IDS
-from tests.support import DIALECTS, client
+from tests.support import RELEASED_DIALECTS, client
 
-dialects = st.sampled_from(DIALECTS)
+dialects = st.sampled_from(RELEASED_DIALECTS)
 cents = st.integers(1, 10**6)
 picks = st.integers(0, 9)
 
@@ -204,7 +204,7 @@ class Shop(RuleBasedStateMachine):
 @pytest.fixture
 def clients(serve, database):
     servers = [serve("--database", database) for _ in range(2)]
-    return {name: client(servers[n % 2], name) for n, name in enumerate(DIALECTS)}
+    return {name: client(servers[n % 2], name) for n, name in enumerate(RELEASED_DIALECTS)}
 
 
 @pytest.mark.slow

@@ -4,6 +4,7 @@ import httpx
 import pytest
 from msgspec.structs import replace
 
+from core.model import Option
 from gateway.laws.harness import KEY
 from tests.gateway.sync.edits import priced
 from tests.support import base_url, client, edit, product, serve_in_public, until, variant
@@ -142,3 +143,19 @@ def test_its_webhook_brings_a_sale_without_a_poll(serve, tmp_path, monkeypatch):
     until(lambda: counts() == [10] and len(shop.get("/webhooks").json()) == 4)
     shop.put(f"/products/{mug['id']}", json={"inventory_delta": -3})
     until(lambda: counts() == [7])
+
+
+def test_a_new_option_arrives_with_its_values(seller):
+    shop = seller.shop(WOO)
+    shop.save(tee())
+    seller.sync()
+    [own] = seller.home.products()
+    slim = (replace(each, values=({"en": "Slim"}, *each.values)) for each in own.variants)
+    seller.home.save(
+        replace(own, options=(Option({"en": "Cut"}), *own.options)).with_variants(slim)
+    )
+    seller.sync()
+    assert [{v["en"] for v in each.values} for each in shop.variants()] == [
+        {"Slim", "S"},
+        {"Slim", "L"},
+    ]

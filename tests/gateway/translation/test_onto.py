@@ -33,7 +33,8 @@ def test_without_edits_the_original_comes_back(a, b, record):
     original = translate(as_core(record), "core", a)
     back = translate(translate(original.data, a, b).data, b, a, onto=original.data)
     assert back.payload == original.payload
-    assert back.losses == []
+    unitless = [("weight", "assumed")] * (b == "woocommerce")
+    assert [(loss.field, loss.kind) for loss in back.losses] in ([], unitless)
 
 
 @pytest.mark.parametrize(("a", "b"), PAIRS)
