@@ -118,6 +118,7 @@ def _synced(policy: Policy, sides: Sides, facts: Sequence[str]) -> Iterator[Acti
     if field_of(first) in _SHOPS_OWN:
         return
     we, they = sides.we_changed(*facts), sides.they_changed(*facts)
+    they = they and not _awaits_a_value(sides, first)
     takes, sends = policy.takes(group), policy.sends(group)
     is_marked_up = group == "price" and policy.rules.has_price_rule
     if choice := next(filter(None, map(sides.choices.get, facts)), None):
@@ -155,6 +156,15 @@ def _synced(policy: Policy, sides: Sides, facts: Sequence[str]) -> Iterator[Acti
                 yield Note(fact, sides.now(fact))
             elif _is_sendable(sides, fact, undoes_edits=not sides.is_first(fact)):
                 yield _send(sides, fact)
+
+
+def _awaits_a_value(sides: Sides, fact: str) -> bool:
+    """Whether the shop has our new option, and the write of this variant's value for it failed."""
+    ours, theirs, had = sides.offered.get(fact), sides.theirs.get(fact), sides.was(fact).theirs
+    if field_of(fact) != "values" or not (ours and theirs and had) or len(ours) <= len(had):
+        return False
+    filled = [value for value in theirs if value]
+    return len(theirs) == len(ours) and sorted(filled) == sorted(had)
 
 
 def _dispute(policy: Policy, sides: Sides, facts: Sequence[str]) -> Iterator[Action]:

@@ -491,8 +491,7 @@ class Experiment:
         if (
             "options" not in side.holds
             or any(shop.is_stock_only for shop in self.shops)
-            or (not count and "pretix" in dialects)
-            or (count < 2 and "woocommerce" in dialects)  # A fault there can leave a conflict.
+            or (not count and dialects & {"pretix", "woocommerce"})
         ):
             return
         if count == 2:

@@ -145,7 +145,8 @@ def test_its_webhook_brings_a_sale_without_a_poll(serve, tmp_path, monkeypatch):
     until(lambda: counts() == [7])
 
 
-def test_a_new_option_arrives_with_its_values(seller):
+@pytest.mark.parametrize("fault", [None, 500, "lost request"])
+def test_a_new_option_arrives_with_its_values_though_the_second_request_fails(seller, fault):
     shop = seller.shop(WOO)
     shop.save(tee())
     seller.sync()
@@ -154,6 +155,9 @@ def test_a_new_option_arrives_with_its_values(seller):
     seller.home.save(
         replace(own, options=(Option({"en": "Cut"}), *own.options)).with_variants(slim)
     )
+    shop.fault, shop.countdown = fault, 1
+    seller.sync(expect=int(bool(fault)))
+    shop.fault = None
     seller.sync()
     assert [{v["en"] for v in each.values} for each in shop.variants()] == [
         {"Slim", "S"},
