@@ -1,13 +1,13 @@
 // The table of SKUs by shops: each one's count and price as last seen.
 
 import { get, post } from "./api.js";
-import { field, fill, h, keepingFocus, latest, pager, table } from "./dom.js";
+import { field, fill, following, h, pager, table } from "./dom.js";
 import { prevented } from "./formats.js";
 
 export function comparison(catalog, act) {
   const path = `catalogs/${catalog}/shops`;
   const list = h("div.stack", { tabindex: -1 });
-  const show = latest(list);
+  const show = following(list, draw);
   const search = h("input", { type: "search", placeholder: "Name, SKU or barcode", oninput: () => load(1) });
   const marked = h("input", { type: "checkbox", onchange: () => load(1) });
   const element = h("section.comparison.stack", { hidden: true, "aria-label": `Variants of ${catalog} by shop` },
@@ -17,17 +17,24 @@ export function comparison(catalog, act) {
       field("Search", search)),
     list);
   let page = 1;
+  // A link that is being typed outlasts the redrawing that a round of sync causes.
+  const openForms = new Map();
 
   function load(wanted) {
     page = wanted;
-    return keepingFocus(list, () => show(async () => {
-      const found = await get(`${path}/variants`, { q: search.value, page, marked: marked.checked });
-      element.hidden = !found.shops.length;
-      if (page > Math.max(found.pages, 1)) return void load(1);
-      if (!found.rows.length) return h("p.card.empty", {}, "No variant to show.");
-      const rows = found.rows.map((row) => variantRow(row, found.shops));
-      return [h("div.card", {}, table("Variants by shop", ["SKU", "Catalog", ...found.shops], rows)), pager(page, found, "variant", load)];
-    }));
+    return show(async () => {
+      const read = (page) => get(`${path}/variants`, { q: search.value, page, marked: marked.checked });
+      const found = await read(wanted);
+      return wanted > Math.max(found.pages, 1) ? { ...(await read(1)), page: 1 } : { ...found, page: wanted };
+    });
+  }
+
+  function draw(found) {
+    page = found.page;
+    element.hidden = !found.shops.length;
+    if (!found.rows.length) return h("p.card.empty", {}, "No variant to show.");
+    const rows = found.rows.map((row) => variantRow(row, found.shops));
+    return [h("div.card", {}, table("Variants by shop", ["SKU", "Catalog", ...found.shops], rows)), pager(page, found, "variant", load)];
   }
 
   function variantRow({ catalog: own, shops: cells }, names) {
@@ -44,16 +51,20 @@ export function comparison(catalog, act) {
     if (!named) return null;
     const place = `${shop} ${Boolean(own)} ${named.id}`;
     const button = (label, onclick) => h("button.small", { onclick, "aria-label": `${label} ${named.sku ?? named.name} in ${shop}`, "data-place": place }, label);
-    const run = (verb, asked) => act(() => post(`${path}/${verb}`, { shop, ...asked }), `${named.name}: ${verb}ed.`);
+    const run = (verb, asked) =>
+      act(() => post(`${path}/${verb}`, { shop, ...asked }).then(() => openForms.delete(place)), `${named.name}: ${verb}ed.`);
 
     function ask() {
-      const input = h("input", { required: true, size: 12, value: likely && (likely.sku ?? `id:${likely.id}`) });
+      const input = h("input", { required: true, size: 12, value: likely && (likely.sku ?? `id:${likely.id}`), "data-place": place });
       const asked = () => (own ? { sku: `id:${own.id}`, shop_sku: input.value.trim() } : { sku: input.value.trim(), shop_sku: `id:${named.id}` });
       fill(holder, h("form.controls", { onsubmit: prevented(() => run("link", asked())) },
         field(`Its SKU or id in ${own ? shop : "the catalog"}`, input), h("button.primary", {}, "Link")));
+      openForms.set(place, holder);
       input.focus();
     }
 
+    if (is_linked) openForms.delete(place);
+    if (openForms.has(place)) return openForms.get(place);
     return fill(holder,
       h("div", {},
         variants.map((variant) => figures(variant, differs, own && variant.sku !== own.sku)),

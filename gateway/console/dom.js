@@ -82,21 +82,40 @@ export function save(name, content) {
 
 export const download = (label, name, content) => h("button.small", { onclick: () => save(name, content) }, label);
 
-// For a list that is redrawn: keeps the keyboard's place, by the `data-place` of its controls.
-// If that control is gone the list itself takes it, so that a second Enter settles nothing else.
-export async function keepingFocus(list, redraw) {
+// Keeps the keyboard's place, by the `data-place` of the controls. If that control is gone
+// the list itself takes it, so that a second Enter settles nothing else.
+function redraw(list, content) {
   const place = list.contains(document.activeElement) && document.activeElement.dataset.place;
-  await redraw();
-  if (!place || list.contains(document.activeElement)) return;
+  fill(list, content());
+  if (!place) return;
   ([...list.querySelectorAll("[data-place]")].find((control) => control.dataset.place === place) ?? list).focus();
 }
 
-// Runs `load` and shows its outcome, unless a later call has started meanwhile.
-export function latest(target) {
+// Runs `load` and gives its outcome to `use`, unless a later call has started meanwhile.
+function lastCall(target, use) {
   let turn = 0;
   return async (load) => {
     const mine = ++turn;
-    const content = await load().catch(alert);
-    if (mine === turn) fill(target, content);
+    target.ariaBusy = "true";
+    const outcome = await load().catch((error) => error);
+    if (mine !== turn) return;
+    target.ariaBusy = null;
+    use(outcome);
   };
+}
+
+// Shows the elements that the last `load` gives, or its error.
+export const latest = (target) =>
+  lastCall(target, (content) => redraw(target, () => (content instanceof Error ? alert(content) : content)));
+
+// Shows the data that the last `load` gives, as `draw` draws it. Data that has not changed
+// is not drawn again, so what is open or selected stays so.
+export function following(target, draw) {
+  let drawn;
+  return lastCall(target, (found) => {
+    const state = found instanceof Error ? found.message : JSON.stringify(found);
+    if (state === drawn) return;
+    drawn = state;
+    redraw(target, () => (found instanceof Error ? alert(found) : draw(found)));
+  });
 }

@@ -1,6 +1,6 @@
 import { catalogsOf, post, send } from "./api.js";
 import { columnsCard, inOwnWords } from "./columns.js";
-import { choice, code, field, fill, h, heading, keepingFocus, latest, plural } from "./dom.js";
+import { choice, code, field, fill, h, heading, latest, plural } from "./dom.js";
 import { dropZone, prevented, resultOf, settings, titleOf } from "./formats.js";
 import { lossCard } from "./losses.js";
 
@@ -59,7 +59,7 @@ function importer(formats, catalog) {
     const column = [...named].map(([header, field]) => `${header}=${field}`);
     const [path, asked, sent] = [`catalogs/${catalog()}/import`, { ...query(), column, sheet }, body];
     const run = (more) => post(path, { ...asked, ...more }, sent).catch((error) => Promise.reject(new Error(inOwnWords(error.message))));
-    keepingFocus(columns, () => showColumns(() => columnsOf(asked, sent)));
+    showColumns(() => columnsOf(asked, sent));
     show(async () => {
       const plan = await run({ dry_run: "true" });
       const onclick = async ({ target }) => {

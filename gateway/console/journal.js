@@ -1,17 +1,16 @@
 import { catalogsOf, get, send } from "./api.js";
-import { code, h, heading, latest, table } from "./dom.js";
+import { code, following, h, heading, table } from "./dom.js";
 
 export function journalPage(mounts) {
   const routes = catalogsOf(mounts).map((name) => `catalogs/${name}/journal`);
   const list = h("div.card");
-  const show = latest(list);
+  const show = following(list, (entries) =>
+    entries.length ? table("Requests", ["Time", "Status", "Request"], entries.map(row)) : h("p.empty", {}, "No request has come in yet."));
 
   const refresh = () =>
     show(async () => {
       const entries = (await Promise.all(routes.map((route) => get(route)))).flat().reverse();
-      if (!entries.length) return h("p.empty", {}, "No request has come in yet.");
-      entries.sort((a, b) => Date.parse(b.at) - Date.parse(a.at));
-      return table("Requests", ["Time", "Status", "Request"], entries.map(row));
+      return entries.sort((a, b) => Date.parse(b.at) - Date.parse(a.at));
     });
 
   const clear = () => Promise.all(routes.map((route) => send(route, {}, { method: "DELETE" }))).finally(refresh);

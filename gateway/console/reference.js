@@ -1,30 +1,31 @@
-import { field, h, heading, latest, options, table } from "./dom.js";
+import { field, following, h, heading, options, table } from "./dom.js";
 
 const LIMITS = ["enum", "format", "minimum", "maximum", "minLength", "maxLength", "minItems", "maxItems"];
 
 export function referencePage(mounts) {
   const list = h("div.stack");
-  const show = latest(list);
+  const show = following(list, routesOf);
   const mount = h("select", { onchange: refresh }, options(mounts.map((m) => [m.prefix, `${m.title} at ${m.prefix}`])));
 
   function refresh() {
     const href = `.${mount.value}/openapi.json`;
-    show(async () => {
-      const api = await (await fetch(href)).json();
-      const keys = Object.values(api.components.securitySchemes).map(keyHeader).join(" or ");
-      const routes = Object.entries(api.paths).flatMap(([path, methods]) =>
-        Object.entries(methods).map(([method, details]) => operation(api, method, path, details)));
-      return [
-        h("p", {}, "Send the key as ", h("code", {}, keys), ". ", h("a", { href }, "openapi.json"), " has the whole document."),
-        h("div.card.operations", {}, routes),
-      ];
-    });
+    show(async () => ({ href, api: await (await fetch(href)).json() }));
   }
 
   const element = h("section", {},
     h("div.toolbar", {}, heading("API", "Every route of a mount, from its OpenAPI document."), field("Mount", mount)),
     list);
   return { element, refresh };
+}
+
+function routesOf({ href, api }) {
+  const keys = Object.values(api.components.securitySchemes).map(keyHeader).join(" or ");
+  const routes = Object.entries(api.paths).flatMap(([path, methods]) =>
+    Object.entries(methods).map(([method, details]) => operation(api, method, path, details)));
+  return [
+    h("p", {}, "Send the key as ", h("code", {}, keys), ". ", h("a", { href }, "openapi.json"), " has the whole document."),
+    h("div.card.operations", {}, routes),
+  ];
 }
 
 const keyHeader = ({ type, name, description, scheme }) =>

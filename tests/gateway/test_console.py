@@ -352,9 +352,35 @@ def test_the_journal(page, server):
 
 
 @in_browser
+def test_what_is_open_stays_open_when_the_same_is_loaded_again(page):
+    go(page, "API")
+    page.locator(".operations summary").first.click()
+    with page.expect_response("**/openapi.json"):
+        go(page, "Translate")
+        go(page, "API")
+    expect(page.locator("[aria-busy]")).to_have_count(0)
+    expect(page.locator(".operations > details[open]")).to_have_count(1)
+
+
+@in_browser
+def test_a_link_that_is_being_typed_outlasts_a_round_of_sync(page, server, linked_shop):
+    linked_shop.sync()
+    go(page, "Shops")
+    page.get_by_role("button", name="Unlink SHIRT-SAN-M").click()
+    page.get_by_role("button", name="Link SHIRT-SAN-M in tienda", exact=True).first.click()
+    typed = page.get_by_label("Its SKU or id in tienda")
+    typed.fill("SHIRT-")
+    client(server, "tiendanube").put("/products/1/variants/2", json={"stock": 77})
+    linked_shop.sync()
+    expect(page.get_by_role("cell", name="77 left").first).to_be_visible()
+    page.keyboard.type("SAN")
+    expect(typed).to_have_value("SHIRT-SAN")
+
+
+@in_browser
 def test_every_operation_of_every_mount_opens(page):
     go(page, "API")
-    for name in ("pretix", "webround", "spiffy", "tiendanube", "selectwin"):
+    for name in ("woocommerce", "pretix", "webround", "spiffy", "tiendanube", "selectwin"):
         page.get_by_label("Mount").select_option(f"/{name}")
         expect(page.get_by_role("link", name="openapi.json")).to_have_attribute(
             "href", f"./{name}/openapi.json"
