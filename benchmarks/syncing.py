@@ -16,6 +16,7 @@ from dialects.kit.registry import dialect_named
 from gateway.blocking import OpenCatalog
 from gateway.cli.database import Place
 from gateway.origins import origin
+from gateway.server import relax_collector
 from gateway.shops.links import Known, Links
 from gateway.shops.member import Member
 from gateway.shops.round import Round
@@ -28,6 +29,7 @@ _SHOP = '[[shop]]\nname = "shop"\ndialect = "tiendanube"\nurl = "{}"\nkey_env = 
 
 
 def measure(bench: Bench) -> None:
+    relax_collector()  # As every command does.
     head = ["variants", "reading as pull does (s)", "a quiet round (s)", "ratio (goal: 2)"]
     head.append("a sale reaches the shop: median and worst of 20 (s; goal: 1)")
     table("Sync with a Tiendanube stand-in", head, (_row(bench, each) for each in (SMALL, LARGE)))

@@ -22,10 +22,14 @@ class OpenCatalog:
         )
 
     def run(self, work: Callable[[], Awaitable[T]]) -> T:
-        async def awaited() -> T:
-            return await work()
+        # Not as the task's result: Python 3.11 builds a repr of that, which is slow for a shelf.
+        results: list[T] = []
 
-        return self._runner.run(awaited())
+        async def awaited() -> None:
+            results.append(await work())
+
+        self._runner.run(awaited())
+        return results.pop()
 
     def write(self, operation: Operation[T], source: str = "command") -> T:
         return self.run(lambda: self.catalog.write(operation, source=source))
