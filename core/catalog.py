@@ -145,6 +145,7 @@ class Store:
                 batch = Batch(self._connection, catalog.name)
                 await batch.begin()
                 writes = self._take(catalog)
+                batch.is_shared = len(writes) > 1
                 self._recent.check(catalog.name, batch.revision)
                 outcomes = await _run(writes, Transaction(batch, self._recent, catalog.settings))
                 await catalog.freshness.commit(batch, self._recent)

@@ -54,6 +54,7 @@ class Planning(Generic[T]):
 
     async def confirm(self, catalog: Transaction) -> T:
         """The plan that holds under the lock. `draft.write` then stores its products."""
+        catalog.expect_bulk()
         return self.make() if await self._catch_up(catalog) else self.plan
 
     async def _catch_up(self, reader: Reader) -> bool:

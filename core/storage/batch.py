@@ -38,7 +38,9 @@ class Batch:
         self._tentative: Changes = defaultdict(dict)
         self._whole_rows: defaultdict[Table, set[Key]] = defaultdict(set)
         self._accepted_last_id = self._accepted_seq = self._accepted_logged = 0
-        self._in_savepoint = False
+        self._has_sent_rows = False
+        """Whether the database has some of the current write already."""
+        self._uses_savepoint = self.is_shared = True
         self._changed = False
         self.head = Head()
         """As it is committed: that before this batch, and after `commit` that with it."""
@@ -116,33 +118,44 @@ class Batch:
         self.last_id, self.last_seq, self._is_unlogged = 0, 0, True
         self._entries.clear()
 
+    def expect_bulk(self) -> None:
+        """Spares a large write the savepoint, if no other write shares the transaction.
+
+        SQLite keeps every page under a savepoint in memory, and walks them after each statement.
+        """
+        if not (self.is_shared or self._has_sent_rows):
+            self._uses_savepoint = False
+
     async def flush(self) -> None:
         self._number_entries()
         await self._connection.run(self._pending(True))
 
     async def accept(self) -> None:
         """Ends a write that succeeded."""
-        if self._in_savepoint:
+        if self._has_sent_rows and self._uses_savepoint:
             await self._connection.fetch("RELEASE SAVEPOINT one_write")
         self._number_entries()
         self._accepted_seq, self._accepted_logged = self.last_seq, len(self.logged)
         for table, changes in self._tentative.items():
             self._accepted[table].update(changes)
-        self._changed |= self._in_savepoint or bool(self._tentative)
+        self._changed |= self._has_sent_rows or bool(self._tentative)
         self._changed |= self._accepted_last_id != self.last_id
         self._tentative.clear()
-        self._accepted_last_id, self._in_savepoint = self.last_id, False
+        self._accepted_last_id, self._has_sent_rows = self.last_id, False
 
     async def undo(self) -> None:
         """Ends a write that failed."""
-        if self._in_savepoint:
+        if self._has_sent_rows and self._uses_savepoint:
             await self._connection.fetch("ROLLBACK TO SAVEPOINT one_write")
             await self._connection.fetch("RELEASE SAVEPOINT one_write")
+        elif self._has_sent_rows:
+            # The commit that follows ends an empty transaction.
+            await self._connection.run([("ROLLBACK", ()), (self.engine.begin_snapshot, ())])
         self._tentative.clear()
         self._entries.clear()
         del self.logged[self._accepted_logged :]
         self.last_id, self.last_seq = self._accepted_last_id, self._accepted_seq
-        self._in_savepoint = False
+        self._has_sent_rows = False
 
     async def commit(self) -> None:
         script = self._pending(False)
@@ -178,9 +191,9 @@ class Batch:
     def _pending(self, with_current_write: bool) -> list[Statement | Insert]:
         """Takes the queued rows, and gives the statements that write them."""
         script = list(self._statements(self._accepted))
-        if with_current_write and not self._in_savepoint:
+        if with_current_write and not self._has_sent_rows and self._uses_savepoint:
             script.append(("SAVEPOINT one_write", ()))
-            self._in_savepoint = True
+        self._has_sent_rows |= with_current_write
         return [*script, *self._statements(self._tentative)] if with_current_write else script
 
     def _statements(self, changes: Changes) -> Iterator[Statement | Insert]:

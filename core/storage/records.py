@@ -98,6 +98,10 @@ class Records(Reader):
     async def state(self) -> tuple[Head, int]:
         return self._batch.pending_head, self.last_id
 
+    def expect_bulk(self) -> None:
+        """For a write of many rows, which is never undone in part."""
+        self._batch.expect_bulk()
+
     async def flush(self) -> None:
         """Hands the rows that wait to the database, so that a long write does not keep them all."""
         await self._batch.flush()

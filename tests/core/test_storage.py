@@ -48,6 +48,27 @@ def test_a_failed_write_is_undone_and_spares_those_committed_with_it(run):
     run(scenario)
 
 
+@pytest.mark.parametrize("others", [[], ["B"]])
+def test_a_failed_bulk_write_is_undone_alone_or_beside_others(run, others):
+    async def fail(transaction):
+        transaction.expect_bulk()
+        await transaction.save(replace(await transaction.product(1), tags=("lost",)))
+        await transaction.save(shirt(name="Lost"))
+        await transaction.flush()
+        raise Conflict
+
+    async def scenario(catalog):
+        first = await save(catalog, shirt(name="A"))
+        writes = *(save(catalog, shirt(name=name)) for name in others), catalog.write(fail)
+        *kept, failure = await asyncio.gather(*writes, return_exceptions=True)
+        assert isinstance(failure, Conflict)
+        assert await catalog.write(lambda transaction: transaction.product(1)) == first
+        last = await save(catalog, shirt(name="C"))
+        assert await catalog.products(ProductFilter()) == [first, *kept, last]
+
+    run(scenario)
+
+
 def test_a_cancelled_write_leaves_no_transaction_open(run):
     async def scenario(catalog):
         started = asyncio.Event()
