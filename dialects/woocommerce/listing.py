@@ -137,7 +137,7 @@ def _tests(query: wire.VariationListing) -> Iterator[Test]:
         yield (
             lambda each: (
                 each.tax_class.replace(wire.PARENT, "")
-                == str(query.tax_class).replace("standard", "")
+                == str(query.tax_class).replace(wire.STANDARD, "")
             )
         )
     if query.sku is not None:

@@ -29,7 +29,13 @@ from dialects.kit import (
 )
 from dialects.woocommerce import attributes, selling, wire
 from dialects.woocommerce.selling import NAME, SIZES, own, stamp, with_own
-from dialects.woocommerce.text import escaped, in_paragraphs, unescaped, without_paragraphs
+from dialects.woocommerce.text import (
+    escaped,
+    escaped_title,
+    in_paragraphs,
+    unescaped,
+    without_paragraphs,
+)
 
 UNCATEGORIZED = wire.Term(100_000, "Uncategorized", "uncategorized")
 STATUS = "_status"
@@ -99,6 +105,14 @@ def shares_stock(product: Product, variant: Variant) -> bool:
     return holds_stock(product) and not selling.has_own_count(variant)
 
 
+def tags_of(product: Product) -> list[str]:
+    """Two spellings of one name are one tag."""
+    first: dict[str, str] = {}
+    for tag in product.tags:
+        first.setdefault(likeness(tag), tag)
+    return [*first.values()]
+
+
 def made_up_id(*names: object) -> int:
     """For a record that the catalog keeps only by name, such as a tag."""
     return 2**30 + crc32(repr(names).encode()) // 4
@@ -128,7 +142,9 @@ def show_variants(
             attributes.shown_values(variant, options, language),
             image_of(product, variant),
         )
-        status = status_of(product, variant)
+        status, kept = status_of(product, variant), _VARIATION_SLOT.show(variant.slots)
+        if kept.get("tax_class") == wire.STANDARD:
+            kept["tax_class"] = ""
         return wire.Variation(
             id=variant.id,
             description=in_paragraphs(pick(variant.description, language)),
@@ -141,7 +157,7 @@ def show_variants(
             meta_data=_show_meta(variant),
             name=", ".join(value.option for value in values),
             parent_id=product.id,
-            **_times(variant) | fields | _VARIATION_SLOT.show(variant.slots),
+            **_times(variant) | fields | kept,
         )
 
     return [*map(shown, variants)]
@@ -163,7 +179,7 @@ def show_product(product: Product, scope: Scope) -> wire.Product:
     lacks_a_slug = slot.get("_no_slug") and status in ("draft", "pending")
     payload = wire.Product(
         id=product.id,
-        name=escaped(pick(product.name, language), with_quotes=True),
+        name=escaped_title(pick(product.name, language)),
         slug="" if lacks_a_slug else product.handle + "__trashed" * (status == TRASH),
         generated_slug=product.handle,
         type=kind,
@@ -172,7 +188,8 @@ def show_product(product: Product, scope: Scope) -> wire.Product:
         purchasable=bool(fields["price"]) and kind in ("simple", "variable"),
         categories=[*map(_show_filing, product.filings)] or [UNCATEGORIZED],
         tags=[
-            wire.Term(made_up_id(likeness(tag)), escaped(tag), slug(tag)) for tag in product.tags
+            wire.Term(made_up_id(likeness(tag)), escaped(tag), slug(tag))
+            for tag in tags_of(product)
         ],
         images=[
             replace(each, srcset="", sizes="", thumbnail=each.src)
@@ -235,6 +252,8 @@ def read_variant(
     )
     status = None if payload.status in ("publish", "private") else payload.status
     kept = _VARIATION_SLOT.keep(payload).get(NAME, {})
+    if parent and parent.tax_class and not payload.tax_class:
+        kept["tax_class"] = wire.STANDARD
     return with_own(variant, **kept, **{STATUS: status}, _meta=private)
 
 
@@ -252,6 +271,7 @@ def read_product(payload: wire.Product, scope: Scope) -> Product:
         slot |= {
             n: f"{size:f}" for n in ("grams", *SIZES) if (size := getattr(held, n)) is not None
         }
+        slot[selling.TYPED] = own(held).get(selling.TYPED)
     handle = unquote(payload.slug).removesuffix("__trashed") or payload.generated_slug or ""
     product = Product(
         id=payload.id or provisional_id(),
@@ -279,9 +299,8 @@ def _parent(product: Product, scope: Scope) -> Variant:
     """What a product that is not simple holds itself."""
     slot = own(product)
     held = selling.read(wire.Product(**_OF_PARENT.show(product.slots)), scope)
-    return replace(
-        held, **{name: Decimal(slot[name]) for name in ("grams", *SIZES) if name in slot}
-    )
+    measures: dict[str, Any] = {n: Decimal(slot[n]) for n in ("grams", *SIZES) if n in slot}
+    return with_own(replace(held, **measures), **{selling.TYPED: slot.get(selling.TYPED)})
 
 
 def _of_variations(variations: Sequence[wire.Variation], holds_count: bool) -> dict[str, Any]:

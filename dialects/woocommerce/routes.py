@@ -1,7 +1,7 @@
 """The routes under /wp-json/wc/v3."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
@@ -15,6 +15,9 @@ from dialects.woocommerce.shop_attributes import Attributes, AttributeTerms
 from dialects.woocommerce.terms import Categories, Tags
 from dialects.woocommerce.text import unescaped
 from dialects.woocommerce.webhooks import Subscriptions, note_trash
+from dialects.woocommerce.wire import Sellable
+
+R = TypeVar("R", Product, Variant)
 
 api = Api(bases=("/wp-json/wc/v3",), optional_slash=True)
 
@@ -23,14 +26,24 @@ def _already_trashed(noun: str) -> Coded:
     return Coded("woocommerce_rest_already_trashed", f"The {noun} has already been deleted.", 410)
 
 
-class Products(WooResource[Product]):
+class ForSale(WooResource[R]):
+    """What the routes of products and of variations share."""
+
+    is_beside_products = False
+    no_trash = None
+
+    def sent(self, raw: Any, shown: Sellable, product: Product) -> Any:
+        if self.call.scope.follow == "live" and not self.is_batch:
+            raw = writes.with_nulls_emptied(raw, shown)
+        return self.decoded(writes.prepared(raw, shown, product), shown)
+
+
+class Products(ForSale[Product]):
     noun = "product"
     path = "/products"
     item_path = "/products/{product}"
     query = wire.ProductListing
     wire = wire.Listed
-    is_beside_products = False
-    no_trash = None
 
     async def records(self) -> Sequence[Product]:
         return await self.catalog.products(ProductFilter())
@@ -57,7 +70,7 @@ class Products(WooResource[Product]):
 
     async def created(self, raw: Any) -> Product:
         blank = wire.Product()
-        sent = self.decoded(writes.prepared(raw, blank, Product()), blank)
+        sent = self.sent(raw, blank, Product())
         name = sent.name or "Product"
         sent = replace(sent, name=name, generated_slug=slug(unescaped(name)))
         return await self.update(Product(), blank, sent, raw)
@@ -68,8 +81,7 @@ class Products(WooResource[Product]):
         except NotFound as error:
             raise missing("product", 400) if error.kind else error from None
         [shown] = await showing.whole(self.call, [product])
-        sent = self.decoded(writes.prepared(raw, shown, product), shown)
-        return await self.update(product, shown, sent, raw)
+        return await self.update(product, shown, self.sent(raw, shown, product), raw)
 
     async def create(self, sent: Any, raw: dict[str, Any]) -> Product:
         return await self.created(raw)
@@ -94,14 +106,12 @@ class Products(WooResource[Product]):
         return (product, product.by_id[self.number]) if product and is_one else None
 
 
-class Variations(WooResource[Variant]):
+class Variations(ForSale[Variant]):
     noun = "variant"
     path = "/products/{product}/variations"
     item_path = f"{path}/{{variant}}"
     query = wire.VariationListing
     wire = wire.Variation
-    is_beside_products = False
-    no_trash = None
 
     product: Product
 
@@ -153,8 +163,7 @@ class Variations(WooResource[Variant]):
 
     async def _edited(self, variant: Variant, raw: Any) -> Variant:
         shown = mapping.show_variant(self.product, variant, self.call.scope)
-        sent = self.decoded(writes.prepared(raw, shown, self.product), shown)
-        return await self.update(variant, shown, sent, raw)
+        return await self.update(variant, shown, self.sent(raw, shown, self.product), raw)
 
     async def _saved(self, variant: Variant) -> Variant:
         known = self.product.by_id.keys() - {variant.id}

@@ -34,6 +34,8 @@ STOCK = "_stock"
 _NO_COUNT = "no count"
 OFF_SALE = "_off_sale"
 """The sale's dates were those of a sale that is not on, so they do not hold for a new promotion."""
+TYPED = "_typed"
+"""The text of each measure that has zeros at its end."""
 
 
 def stamp(at: datetime | None) -> str | None:
@@ -84,7 +86,7 @@ def read(payload: wire.Sellable, scope: Scope) -> Variant:
         **dates,
         **{STOCK: status, OFF_SALE: not is_on},
         _notify=is_own and payload.backorders == "notify",
-        _typed={n: t for n, t in texts.items() if t and t != f"{trimmed(Decimal(t)):f}"},
+        **{TYPED: {n: t for n, t in texts.items() if t and t != f"{trimmed(Decimal(t)):f}"}},
     )
 
 
@@ -181,5 +183,5 @@ def _measure(variant: Variant, name: str, scope: Scope) -> str:
         return ""
     theirs, ours = _units(name, scope)
     number = trimmed(units.converted(held, ours, theirs), 0, 8 if ours == theirs else 6)
-    typed = own(variant).get("_typed", {}).get(name)
+    typed = own(variant).get(TYPED, {}).get(name)
     return str(typed) if typed and Decimal(typed) == number else f"{number:f}"

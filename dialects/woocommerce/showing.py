@@ -31,7 +31,7 @@ async def whole(call: Call, products: Sequence[Product]) -> list[wire.Product]:
         categories = [_term(show_category(each, language)) for each in tree.of(product)]
         named = [
             _term(tags.get(likeness(name), tag))
-            for name, tag in zip(product.tags, payload.tags, strict=True)
+            for name, tag in zip(mapping.tags_of(product), payload.tags, strict=True)
         ]
         if call.scope.follow == "live":
             categories, named = sorted(categories, key=name_key), sorted(named, key=name_key)

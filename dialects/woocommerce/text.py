@@ -6,11 +6,22 @@ import re
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|#0?39);")
 _BLOCK = "(?:p|div|h[1-6]|[ou]l|li|table|t[rdh]|t(?:head|body)|blockquote|pre|hr|section|figure)"
 _OPENS, _CLOSES = re.compile(rf"<{_BLOCK}[\s/>]"), re.compile(rf"</{_BLOCK}>")
+_BARE_AMPERSAND = re.compile(r"&(?!#?\w+;)")
 _SCRIPT = re.compile(r"</?script\b[^<>]*>", re.IGNORECASE)
 
 
-def escaped(name: str, with_quotes: bool = False) -> str:
-    return html.escape(name, with_quotes).replace("&#x27;", "&#039;")
+def escaped(name: str) -> str:
+    return html.escape(name, quote=False)
+
+
+def escaped_title(name: str) -> str:
+    """A product's name. Quotes are escaped only after a "<"."""
+    plain, mark, rest = name.partition("<")
+    return escaped(plain) + html.escape(mark + rest).replace("&#x27;", "&#039;")
+
+
+def with_entities(text: str) -> str:
+    return _BARE_AMPERSAND.sub("&amp;", text)
 
 
 def unescaped(name: str) -> str:

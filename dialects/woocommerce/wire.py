@@ -35,6 +35,8 @@ STATUSES = ("draft", "pending", "private", "publish")
 TYPES = ("simple", "grouped", "external", "variable")
 TAX_STATUSES = ("taxable", "shipping", "none")
 PARENT = "parent"
+STANDARD = "standard"
+"""The tax class that a record shows as ""."""
 
 
 class Options(Struct, frozen=True, forbid_unknown_fields=True):

@@ -26,9 +26,28 @@ from dialects.woocommerce.errors import Coded, repeated
 from dialects.woocommerce.selling import NAME, STOCK, with_own
 from dialects.woocommerce.shop_attributes import term_for, terms_of, with_terms
 from dialects.woocommerce.terms import TAGS, all_tags, stored_tags, tag_named
-from dialects.woocommerce.text import in_paragraphs, unescaped, without_scripts
+from dialects.woocommerce.text import in_paragraphs, unescaped, with_entities, without_scripts
 
 S = TypeVar("S", wire.Product, wire.Variation)
+
+_TEXTS = ("sku", "global_unique_id", "regular_price", "sale_price", "weight", "tax_class")
+_EMPTY: dict[str, Any] = {
+    **dict.fromkeys((*_TEXTS, "description", "short_description", "purchase_note"), ""),
+    **dict.fromkeys(("downloadable", "featured", "sold_individually"), False),
+    "stock_quantity": 0,
+    "backorders": "no",
+    "status": "draft",
+}
+_EMPTY_IN_A_PRODUCT = _EMPTY | {"manage_stock": False, "menu_order": 0, "tags": []}
+
+
+def with_nulls_emptied(raw: Any, shown: wire.Sellable) -> Any:
+    """What the live service makes of null outside a batch: a count becomes 0, and a sale ends."""
+    if not isinstance(raw, dict):
+        return raw
+    empty = _EMPTY if isinstance(shown, wire.Variation) else _EMPTY_IN_A_PRODUCT
+    nulls = (key for key in empty if key in raw and raw[key] is None)
+    return raw | {key: empty[key] for key in nulls if getattr(shown, key, None) is not None}
 
 
 def prepared(raw: Any, shown: wire.Sellable, product: Product) -> Any:
@@ -51,6 +70,8 @@ def prepared(raw: Any, shown: wire.Sellable, product: Product) -> Any:
             and "name" in image
         ):
             del raw["image"]
+    if raw.get("stock_quantity") is not None:
+        raw.pop("inventory_delta", None)
     for name in selling.DATES:
         local, was = raw.get(name.removesuffix("_gmt")), getattr(shown, name)
         if local is not None and raw.get(name) in (None, was):
@@ -155,14 +176,21 @@ def _with_variations(
 
 
 def _by_its_rules(call: Call, shown: S, sent: S) -> S:
-    kind = sent.type
+    kind, is_live = sent.type, call.scope.follow == "live"
     changes: dict[str, Any] = {"inventory_delta": UNSET, "sku": sent.sku.strip()}
     if sent.global_unique_id != shown.global_unique_id:
         changes["global_unique_id"] = selling.NO_GTIN.sub("", sent.global_unique_id)
     for name in ("description", "short_description"):
         if getattr(sent, name, "") != getattr(shown, name, ""):
-            changes[name] = without_scripts(getattr(sent, name))
-    if call.scope.follow == "live" and sent.virtual and not shown.virtual:
+            text = without_scripts(getattr(sent, name))
+            changes[name] = with_entities(text) if is_live else text
+    if sent.tax_class == wire.STANDARD != shown.tax_class:
+        changes["tax_class"] = ""
+    if kind == "external":
+        _refuse_stock(shown, sent)
+    if kind == "variable":
+        changes |= {n: getattr(sent, n) and getattr(shown, n) for n in ("virtual", "downloadable")}
+    if is_live and sent.virtual and not shown.virtual:
         changes |= {"weight": "", "dimensions": wire.Dimensions()}
     if kind in ("variable", "grouped"):
         changes |= {"regular_price": "", "sale_price": ""} | dict.fromkeys(selling.DATES)
@@ -172,11 +200,24 @@ def _by_its_rules(call: Call, shown: S, sent: S) -> S:
         raise Invalid([Problem(("manage_stock",), "boolean")])
     if not sent.manage_stock or kind in ("grouped", "external"):
         changes |= {"manage_stock": False, "stock_quantity": None, "backorders": "no"}
-    elif sent.inventory_delta and sent.stock_quantity == shown.stock_quantity:
+    elif sent.inventory_delta:
         changes["stock_quantity"] = (shown.stock_quantity or 0) + sent.inventory_delta
+    if sent.manage_stock is not True:
+        changes["low_stock_amount"] = None if shown.manage_stock is True else shown.low_stock_amount
     meta: list[wire.Meta] = [*shown.meta_data, *sent.meta_data]
     changes["meta_data"] = [*{each.key: each for each in meta if each.key}.values()]
     return replace(sent, **changes)
+
+
+def _refuse_stock(shown: wire.Sellable, sent: wire.Sellable) -> None:
+    """For an external product. One that is being made so loses its count instead."""
+    if sent.manage_stock and not shown.manage_stock:
+        message = "External products cannot be stock managed."
+        raise Coded("product_external_invalid_manage_stock", message)
+    if sent.backorders not in ("no", shown.backorders):
+        raise Coded(
+            "product_external_invalid_backorders", "External products cannot be backordered."
+        )
 
 
 async def _with_lists(
@@ -186,6 +227,8 @@ async def _with_lists(
     changes: dict[str, Any] = {}
     if sent.slug != shown.slug:
         changes["slug"] = slug(sent.slug)
+    elif not sent.slug and sent.name != shown.name:
+        changes["generated_slug"] = slug(unescaped(sent.name))
     if sent.images != shown.images:
         changes["images"] = [
             _image(product, image) for image in sent.images if image.id or image.src

@@ -159,3 +159,64 @@ def test_a_change_in_any_dialect_is_delivered_whole_and_signed(variant_gateway):
     assert ping.body.startswith(b"webhook_id=")
     assert delivery.headers["x-wc-webhook-signature"] == signature
     assert json.loads(delivery.body)["stock_quantity"] == 2
+
+
+COUNTED = {"name": "Jar", "manage_stock": True, "stock_quantity": 5, "regular_price": "8"}
+
+
+@pytest.mark.parametrize(
+    ("made", "sent", "shown"),
+    [
+        (COUNTED, {"stock_quantity": 5, "inventory_delta": 1}, {"stock_quantity": 5}),
+        (COUNTED | {"low_stock_amount": 2}, {"manage_stock": False}, {"low_stock_amount": None}),
+        ({}, {"low_stock_amount": 2}, {"low_stock_amount": None}),
+        ({}, {"tax_class": "standard"}, {"tax_class": ""}),
+        ({}, {"name": 'Jo\'s 2" & <3"'}, {"name": "Jo's 2\" &amp; &lt;3&quot;"}),
+        ({"status": "draft"}, {"name": "Tall jar", "status": "publish"}, {"slug": "tall-jar"}),
+        ({"name": "Jar"}, {"name": "Tall jar"}, {"slug": "jar"}),
+        (
+            {"type": "variable"},
+            {"virtual": True, "weight": "0.50"},
+            {"virtual": False, "weight": "0.50"},
+        ),
+        (
+            {"type": "external"},
+            {"manage_stock": True},
+            {"code": "product_external_invalid_manage_stock"},
+        ),
+        (
+            {"type": "external"},
+            {"backorders": "yes"},
+            {"code": "product_external_invalid_backorders"},
+        ),
+    ],
+)
+def test_a_write_has_the_effect_that_it_has_in_a_real_shop(gateway, made, sent, shown):
+    path = f"/products/{gateway.record(WOO, 'POST', '/products', made)['id']}"
+    reply = gateway.request(WOO, "PUT", path, sent).json()
+    assert {key: reply.get(key, "absent") for key in shown} == shown
+
+
+@pytest.mark.parametrize(("follow", "alone"), [("docs", ("6", 5)), ("live", ("", 0))])
+def test_null_empties_a_field_only_in_a_single_write_to_the_live_service(
+    open_gateway, follow, alone
+):
+    gateway, nulls = open_gateway(follow=follow), {"sale_price": None, "stock_quantity": None}
+    jar = gateway.record(WOO, "POST", "/products", COUNTED | {"sale_price": "6"})["id"]
+    batch = gateway.request(WOO, "POST", "/products/batch", {"update": [nulls | {"id": jar}]})
+    replies = batch.json()["update"][0], gateway.record(WOO, "PUT", f"/products/{jar}", nulls)
+    assert [(each["sale_price"], each["stock_quantity"]) for each in replies] == [("6", 5), alone]
+
+
+def test_a_variation_keeps_the_standard_tax_class_under_a_reduced_product(gateway):
+    path = socks(gateway, tax_class="reduced-rate")
+    made = gateway.record(WOO, "POST", f"{path}/variations", sized("M", tax_class=""))
+    gateway.request(WOO, "PUT", f"{path}/variations/{made['id']}", {"regular_price": "5"})
+    listed = gateway.request(WOO, "GET", f"{path}/variations?orderby=id&order=asc").json()
+    assert [each["tax_class"] for each in listed] == ["reduced-rate", "reduced-rate", ""]
+
+
+def test_two_spellings_of_a_tag_are_one(gateway):
+    gateway.save(shirt(tags=("Red", "linen", "red")))
+    [shown] = gateway.request(WOO, "GET", "/products").json()
+    assert [tag["name"] for tag in shown["tags"]] == ["Red", "linen"]
