@@ -1,4 +1,4 @@
-"""Random operations through all five dialects agree with a simple model."""
+"""Random operations through all dialects agree with a simple model."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,9 +17,10 @@ from hypothesis.stateful import (
 )
 
 from dialects.webround.ids import IDS
-from tests.support import RELEASED_DIALECTS, client
+from tests.support import DIALECTS, client
 
-dialects = st.sampled_from(RELEASED_DIALECTS)
+ADJUSTMENTS = {"spiffy": "inventory_quantity_adjustment", "woocommerce": "inventory_delta"}
+dialects = st.sampled_from(DIALECTS)
 cents = st.integers(1, 10**6)
 picks = st.integers(0, 9)
 
@@ -51,6 +52,7 @@ class Shop(RuleBasedStateMachine):
             "pretix": f"/items/{self.product}/variations/{variant}/",
             "webround": f"/skus/{IDS.spell('variant', variant)}",
             "selectwin": f"/products/prd_{self.product}/variants/var_{variant}",
+            "woocommerce": f"/products/{self.product}/variations/{variant}",
         }[name]
 
     def update(self, name, variant, fields, status=None):
@@ -78,6 +80,10 @@ class Shop(RuleBasedStateMachine):
             "spiffy": {"variation": {"option1": label, "price": price}},
             "pretix": {"value": label, "default_price": price},
             "selectwin": {"name": label, "pricing": {"unitPrice": cents}},
+            "woocommerce": {
+                "attributes": [{"name": "Size", "option": label}],
+                "regular_price": price,
+            },
         }[name]
         path = self.path(name, 0).replace("/var_0", "").replace("s/0", "s")
         created = self.call(name, "POST", path, body)
@@ -89,7 +95,8 @@ class Shop(RuleBasedStateMachine):
     @rule(name=dialects, index=picks)
     def remove(self, name, index):
         variant, _ = self.pick(index)
-        self.call(name, "DELETE", self.path(name, variant))
+        for_good = "?force=true" * (name == "woocommerce")
+        self.call(name, "DELETE", self.path(name, variant) + for_good)
         del self.socks[variant]
 
     @rule(name=dialects, index=picks, cents=cents)
@@ -99,6 +106,7 @@ class Shop(RuleBasedStateMachine):
             "pretix": {"default_price": money(cents)},
             "selectwin": {"pricing": {"unitPrice": cents}},
             "webround": {"prices": [{"amount": cents / 100}]},
+            "woocommerce": {"regular_price": money(cents)},
         }
         self.update(name, variant, fields.get(name, {"price": money(cents)}))
         sock.cents = cents
@@ -115,10 +123,10 @@ class Shop(RuleBasedStateMachine):
         self.update("webround", variant, {"quantity": stock})
         sock.stock = stock
 
-    @rule(index=picks, change=st.integers(-9, 9))
-    def adjust_stock(self, index, change):
+    @rule(name=st.sampled_from(sorted(ADJUSTMENTS)), index=picks, change=st.integers(-9, 9))
+    def adjust_stock(self, name, index, change):
         variant, sock = self.pick(index)
-        self.update("spiffy", variant, {"inventory_quantity_adjustment": change})
+        self.update(name, variant, {ADJUSTMENTS[name]: change})
         sock.stock = None if sock.stock is None else sock.stock + change
 
     @rule(index=picks, stale=st.booleans())
@@ -195,6 +203,10 @@ class Shop(RuleBasedStateMachine):
         assert {
             int(v["id"][4:]): Decimal(money(v["pricing"]["unitPrice"])) for v in shown
         } == prices
+        path = f"/products/{self.product}/variations?per_page=100"
+        shown = self.call("woocommerce", "GET", path)
+        assert {v["id"]: Decimal(v["price"]) for v in shown} == prices
+        assert {v["id"]: v["stock_quantity"] for v in shown} == stocks
         tree = self.call("webround", "GET", f"/products/{IDS.spell('product', self.product)}")
         skus = {IDS.number("variant", sku["id"]): sku for sku in tree["variants"][0]["skus"]}
         assert {n: sku["prices"][0]["grossAmount"] for n, sku in skus.items()} == prices
@@ -204,11 +216,11 @@ class Shop(RuleBasedStateMachine):
 @pytest.fixture
 def clients(serve, database):
     servers = [serve("--database", database) for _ in range(2)]
-    return {name: client(servers[n % 2], name) for n, name in enumerate(RELEASED_DIALECTS)}
+    return {name: client(servers[n % 2], name) for n, name in enumerate(DIALECTS)}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("examples", [4, pytest.param(15, marks=pytest.mark.slow)])
-def test_five_dialects_on_two_gateways_agree_with_the_model(clients, examples):
+def test_all_dialects_on_two_gateways_agree_with_the_model(clients, examples):
     few = settings(max_examples=examples, stateful_step_count=25)
     run_state_machine_as_test(lambda: Shop(clients), settings=few)
