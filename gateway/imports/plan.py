@@ -168,38 +168,46 @@ def plan_import(documents: Sequence[Document], terms: Terms, catalog: Draft) -> 
 
 
 def _language_of_headers(catalog: Draft, document: Document, terms: Terms) -> str | None:
-    """If the products that it is about have that one, and their names do not speak against it."""
+    """If the products that it is about have that one, and its texts do not speak against it."""
     theirs, ours = document.language, terms.scope.language
     if not theirs or theirs == ours or catalog.was_empty():
         return None
     finder, votes = Finder(catalog, terms.source), []
+    scopes = _scope_in(theirs, terms), terms.scope
     for product in document.products:
         skus = (variant.sku for variant in product.variants if variant.sku)
         holder = next((number for sku in skus for number in catalog.sku_holders(sku)), 0)
         known = finder.product(product, document.mentions) or catalog.product(holder)
-        if known and theirs in known.name:
-            name = pick(product.name, ours)
-            if known.name.get(ours, known.name[theirs]) != known.name[theirs]:
-                votes.append((name == known.name[theirs]) - (name == known.name[ours]))
-            else:
-                # The name cannot tell, but the other texts may be those of the catalog's language.
-                only_ours = _words(known, ours) - _words(known, theirs)
-                votes.append(-bool(only_ours & _words(product, ours)))
+        if not (known and theirs in known.name):
+            continue
+        if _words(known, theirs) == _words(known, ours):
+            votes.append(0)
+            continue
+        sent = _words(product, ours)
+        in_theirs, in_ours = (
+            len(sent & _words(terms.source.reflect(known, True, scope), scope.language))
+            for scope in scopes
+        )
+        votes.append(in_theirs - in_ours)
     return theirs if votes and sum(votes) >= 0 else None
 
 
-def _words(product: Product, language: str) -> set[str]:
-    texts = [getattr(product, name) or {} for name in (*PRODUCT_TEXTS, "description")]
-    texts += [option.name for option in product.options]
-    texts += [value for variant in product.variants for value in variant.values]
-    return {text[language].strip() for text in texts if language in text}
+def _words(product: Product, language: str) -> set[tuple[str, str]]:
+    """Its texts as they show in this language, each with its place."""
+    texts = [(name, getattr(product, name)) for name in (*PRODUCT_TEXTS, "description")]
+    texts += [(f"option {n}", option.name) for n, option in enumerate(product.options)]
+    texts += [(f"value {n}", text) for v in product.variants for n, text in enumerate(v.values)]
+    return {(place, pick(text, language).strip()) for place, text in texts if text}
+
+
+def _scope_in(language: str, terms: Terms) -> Scope:
+    return terms.source.scope(replace(terms.scope.settings, language=language), terms.scope.follow)
 
 
 def _in_language(language: str, document: Document, terms: Terms) -> tuple[Document, Terms]:
-    old = terms.scope
-    products = [refiled(product, old.language, language) for product in document.products]
-    scope = terms.source.scope(replace(old.settings, language=language), old.follow)
-    return dataclasses.replace(document, products=products), terms._replace(scope=scope)
+    products = [refiled(each, terms.scope.language, language) for each in document.products]
+    in_language = terms._replace(scope=_scope_in(language, terms))
+    return dataclasses.replace(document, products=products), in_language
 
 
 def _plan_ledger(ledger: Ledger, catalog: Draft, plan: Imported) -> None:

@@ -206,6 +206,28 @@ def test_the_headers_tell_the_language_in_a_catalog_that_has_it(load_sheet, gate
     assert [product.name for product in gateway.products()] == [names | name]
 
 
+@pytest.mark.parametrize(
+    "record",
+    [
+        {"name": {"pt": "Xícara", "es": "Taza"}, "variants": [{}]},
+        {"name": {"es": "Taza"}, "description": {"pt": "Boa", "es": "Buena"}, "variants": [{}]},
+        {
+            "name": {"es": "Taza"},
+            "attributes": [{"es": name} for name in "ABCD"],
+            "variants": [{"values": [*({"es": v} for v in "abc"), {"en": "red", "es": "rojo"}]}],
+        },
+    ],
+)
+def test_an_export_under_spanish_headers_does_not_overwrite_the_spanish(
+    cli, load_sheet, gateway, record
+):
+    load_sheet(json.dumps(record | {"id": 1}), "--from", "tiendanube")
+    before, database = gateway.products(), gateway.state.config.database
+    sheet = cli("export", "--to", "tiendanube-csv", "--database", database).stdout_bytes
+    assert "1 unchanged" in load_sheet(sheet)
+    assert gateway.products() == before
+
+
 def test_units_and_currencies_in_headers_and_cells():
     [kettle, cup], _ = read(
         'Product,Price €,Weight (g),Height,Qty\nKettle,"1,299.50",900,20 cm,"1,205"\n'
