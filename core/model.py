@@ -35,6 +35,9 @@ Slots = dict[str, dict[str, Any]]
 PRIVATE = "_"
 """A slot key or a namespace with this prefix is bookkeeping, and no loss when it is left behind."""
 
+WHILE_HIDDEN = "_while_hidden"
+"""In a slot: its keys that say in which way a record is hidden. They go when it is shown."""
+
 Refs = dict[str, str]
 """What a record is called elsewhere, by namespace. Each is unique in its catalog."""
 

@@ -1,18 +1,33 @@
 """Working out what follows from a change: inherited prices, positions, images and stock levels."""
 
 from collections.abc import Mapping
+from typing import TypeVar
 
 from msgspec.structs import replace
 
-from core.model import UNPLACED, Filing, Image, Option, Price, Product, Settings, Variant
+from core.model import (
+    UNPLACED,
+    WHILE_HIDDEN,
+    Filing,
+    Image,
+    Option,
+    Price,
+    Product,
+    Settings,
+    Variant,
+)
 from core.stock import spread, total_of
 from core.text import UNNAMED_OPTION, UNNAMED_VALUE, pick
+
+R = TypeVar("R", Product, Variant)
 
 
 def normalized(product: Product, settings: Settings, before: Product | None = None) -> Product:
     """The product made consistent in itself. One that already is comes back equal."""
+    product = _without_old_hiding(product)
     if _is_plain(product):
         return product
+    product = product.with_variants(_without_old_hiding(v) for v in product.variants if v.slots)
     product = _with_enough_options(product, settings.language)
     if any(variant.position == UNPLACED for variant in product.variants):
         product = _with_positions(product)
@@ -38,7 +53,27 @@ def _is_plain(product: Product) -> bool:
         is_linked = v.inherits_price or v.image or v.uncounted or v.levels
         if is_linked or v.position == UNPLACED or len(v.values) != options:
             return False
+        if v.slots and _has_old_hiding(v):
+            return False
     return not (product.groups or product.categories)
+
+
+def _has_old_hiding(record: Product | Variant) -> bool:
+    return record.active and any(WHILE_HIDDEN in slot for slot in record.slots.values())
+
+
+def _without_old_hiding(record: R) -> R:
+    """Or it would be unlisted, or in the trash, again as soon as any dialect hides it."""
+    if not (record.slots and _has_old_hiding(record)):
+        return record
+    slots = {owner: _when_shown(slot) for owner, slot in record.slots.items()}
+    return replace(record, slots={owner: slot for owner, slot in slots.items() if slot})
+
+
+def _when_shown(slot: Mapping[str, object]) -> dict[str, object]:
+    named = slot.get(WHILE_HIDDEN)
+    gone = [WHILE_HIDDEN, *(named if isinstance(named, list) else ())]
+    return {key: value for key, value in slot.items() if key not in gone}
 
 
 def without_placeholder_option(product: Product, language: str) -> Product:

@@ -28,6 +28,7 @@ _IMAGE_SLOT = Slot(
 CATEGORY_TEXTS = ("handle", "seo_title", "seo_description")
 CATEGORY_SLOT = Slot(NAME, wire.CategoryRecord, ("google_shopping_category", "visibility"))
 UNLISTED = "unlisted"
+_AS_UNLISTED = {"visibility": UNLISTED, model.WHILE_HIDDEN: ["visibility"]}
 """Reachable by its link alone, which no other platform has. There it is hidden."""
 _LISTED = "_alt_in_a_list"
 _ZERO = Decimal(0)
@@ -210,9 +211,7 @@ def read_product(payload: wire.Product, scope: Scope) -> model.Product:
         variants=variants,
         slots=PRODUCT_SLOT.keep(
             payload,
-            visibility=UNLISTED
-            if payload.visibility == UNLISTED and not payload.published
-            else None,
+            **(_AS_UNLISTED if payload.visibility == UNLISTED and not payload.published else {}),
             handle={language: other for language, other in handles.items() if other != handle},
         ),
         created_at=moment(payload.created_at),

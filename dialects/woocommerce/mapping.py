@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from dialects.kit import (
     PRIVATE,
     SEPARATOR,
+    WHILE_HIDDEN,
     Filing,
     Image,
     Product,
@@ -28,7 +29,7 @@ from dialects.kit import (
     text_in,
 )
 from dialects.woocommerce import attributes, selling, wire
-from dialects.woocommerce.selling import NAME, SIZES, own, stamp, with_own
+from dialects.woocommerce.selling import NAME, SIZES, R, own, stamp, with_own
 from dialects.woocommerce.text import (
     escaped,
     escaped_title,
@@ -94,6 +95,10 @@ def status_of(product: Product, variant: Variant | None = None) -> str:
         return "publish" if variant.active else str(own(variant).get(STATUS, "private"))
     is_shown = product.is_offered if type_of(product) == "simple" else product.active
     return "publish" if is_shown else str(own(product).get(STATUS, "draft"))
+
+
+def with_status(record: R, status: str | None) -> R:
+    return with_own(record, **{STATUS: status, WHILE_HIDDEN: status and [STATUS]})
 
 
 def holds_stock(product: Product) -> bool:
@@ -254,7 +259,7 @@ def read_variant(
     kept = _VARIATION_SLOT.keep(payload).get(NAME, {})
     if parent and parent.tax_class and not payload.tax_class:
         kept["tax_class"] = wire.STANDARD
-    return with_own(variant, **kept, **{STATUS: status}, _meta=private)
+    return with_status(with_own(variant, **kept, _meta=private), status)
 
 
 def read_product(payload: wire.Product, scope: Scope) -> Product:
@@ -292,7 +297,7 @@ def read_product(payload: wire.Product, scope: Scope) -> Product:
     status = None if payload.status in ("publish", "draft") else payload.status
     lacks_a_slug = payload.status in ("draft", "pending") and not payload.slug
     lacks_a_slug &= bool(payload.id or payload.generated_slug)
-    return with_own(product, **slot, **{STATUS: status}, _meta=private, _no_slug=lacks_a_slug)
+    return with_status(with_own(product, **slot, _meta=private, _no_slug=lacks_a_slug), status)
 
 
 def _parent(product: Product, scope: Scope) -> Variant:

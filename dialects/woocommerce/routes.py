@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from dialects.kit import Api, Call, NotFound, Product, ProductFilter, Reply, Variant, slug
 from dialects.woocommerce import listing, mapping, settings, showing, wire, writes
 from dialects.woocommerce.errors import Coded, missing
-from dialects.woocommerce.mapping import STATUS, TRASH
+from dialects.woocommerce.mapping import TRASH
 from dialects.woocommerce.resources import WooResource, answer, page_reply
 from dialects.woocommerce.selling import with_own
 from dialects.woocommerce.shop_attributes import Attributes, AttributeTerms
@@ -97,7 +97,7 @@ class Products(ForSale[Product]):
     async def trash(self, record: Product) -> None:
         if (status := mapping.status_of(record)) == TRASH:
             raise _already_trashed("product")
-        await self.call.save(with_own(replace(record, active=False), **{STATUS: TRASH}))
+        await self.call.save(mapping.with_status(replace(record, active=False), TRASH))
         note_trash(self.call, record.id, status, TRASH)
 
     async def _variation(self) -> tuple[Product, Variant] | None:
@@ -158,7 +158,7 @@ class Variations(ForSale[Variant]):
     async def trash(self, record: Variant) -> None:
         if (status := mapping.status_of(self.product, record)) == TRASH:
             raise _already_trashed("product_variation")
-        await self._saved(with_own(replace(record, active=False), **{STATUS: TRASH}))
+        await self._saved(mapping.with_status(replace(record, active=False), TRASH))
         note_trash(self.call, record.id, status, TRASH)
 
     async def _edited(self, variant: Variant, raw: Any) -> Variant:

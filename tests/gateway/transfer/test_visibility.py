@@ -57,6 +57,22 @@ def test_unlisted_survives_a_round_trip_and_a_push(gateway, new_shop):
     )
 
 
+def test_how_a_record_was_hidden_is_forgotten_when_any_dialect_shows_it(gateway):
+    sizes = {"attributes": ["Size"], "variants": [{"values": [n], "price": 5} for n in "SL"]}
+    mug = gateway.record(TN, "POST", "/products", {"name": "Mug", "visibility": "unlisted"} | sizes)
+    whole, small = f"/products/{mug['id']}", mug["variants"][0]["id"]
+    for path in (f"{whole}/variations/{small}", whole):
+        gateway.record("woocommerce", "DELETE", path)
+    for path in (f"/items/{mug['id']}/", f"/items/{mug['id']}/variations/{small}/"):
+        for active in (True, False):
+            gateway.record("pretix", "PATCH", path, {"active": active})
+    assert gateway.record(TN, "GET", whole)["visibility"] == "hidden"
+    shown = (
+        gateway.record("woocommerce", "GET", p) for p in (whole, f"{whole}/variations/{small}")
+    )
+    assert [each["status"] for each in shown] == ["draft", "private"]
+
+
 @pytest.mark.parametrize("change", [{"published": True}, {"visibility": "visible"}])
 def test_the_switch_that_was_changed_counts(gateway, change):
     made = gateway.record(TN, "POST", "/products", {"name": "Mug", "published": False})
