@@ -246,7 +246,9 @@ class Reading:
         assert base
         linked = {v.refs.get(origin): v.id for v in (match.own.variants if match.own else ())}
         linked |= {shared.key: shared.variant for shared in match.shared}
-        if any(key and key not in found.variants and n not in deleted for key, n in linked.items()):
+        # What the catalog has deleted counts too: without its base it would come back as new.
+        known = dict.fromkeys(base.variants, 0) | linked
+        if any(key and key not in found.variants and n not in deleted for key, n in known.items()):
             return True
         is_recent, former = _is_just_written(found, base), {*base.former}
         if _older(found, base) or (is_recent and None in linked and self.policy.sends("new")):

@@ -390,11 +390,10 @@ class Experiment:
             self.log[-1] += f" {units}"
 
     def reprice(self, side, token, product, each, variant):
-        self.change(
-            side,
-            product,
-            (each, {"prices": priced(20 + next(self._numbers)), "inherits_price": False}),
-        )
+        """Selectwin cannot be made to clear a crossed-out price, so beside one that stays."""
+        stays = any(shop.dialect == "selectwin" for shop in self.shops)
+        prices = priced(20 + next(self._numbers), variant.price.compare_at if stays else None)
+        self.change(side, product, (each, {"prices": prices, "inherits_price": False}))
 
     def promote(self, side, token, product, each, variant):
         number = next(self._numbers)

@@ -298,3 +298,21 @@ def test_large_integers_are_data(seller):
     seller.home.save(cap("S", metadata={"erp": 2**53 - 2}))
     seller.sync()
     assert shop.products()[0].metadata == {"erp": 2**53 - 2}
+
+
+@pytest.mark.parametrize("is_whole", [False, True], ids=["variant", "product"])
+def test_what_the_catalog_deleted_does_not_come_back_after_a_listing_omits_it(seller, is_whole):
+    shop, home = seller.shop(), seller.home
+    home.save(cap("S", name="Hat"))
+    home.ids["Cap"] = home.save(cap("S", "M")).id
+    seller.sync()
+    if is_whole:
+        home.drop("Cap")
+    else:
+        home.save(home.product("Cap").without_variant(home.variants()[-1].id))
+    left, shop.fault, shop.countdown = len(home.variants()), "omits", int(not is_whole)
+    seller.sync(expect=None)
+    shop.fault = None
+    seller.sync(expect=1)
+    assert len(home.variants()) == left
+    assert [item["kind"] for item in seller.waiting()] == ["deletion"]
