@@ -17,6 +17,7 @@ _CHANGES = {
     "pretix": '{"default_price": "@.50"}',
     "webround": '{"quantity": @}',
     "selectwin": '{"pricing": {"unitPrice": @}}',
+    "woocommerce": '{"inventory_delta": 1}',
 }
 DIALECTS = tuple(_CHANGES)
 
@@ -58,7 +59,7 @@ def pages(dialect: Dialect, products: Sequence[Product]) -> Workload:
         if dialect.nests_variants:
             return f"/variants/{dialect.show(product, False, dialect.scope(Settings()))[0].id}/skus"
         listed = dialect.client.path(dialect.client.variants_path, dialect, product)
-        return f"{listed}?limit=50"
+        return f"{listed}?limit=50&per_page=50"
 
     return _workload(dialect, "GET", [(path(product), "") for product in products])
 
