@@ -110,12 +110,14 @@ class Tracked(Reader):
     """A reader for one request, which notes what its answers were made of.
 
     `used` becomes None as soon as it asks the database for anything but a product by id.
+    `lasts` is False for an answer that also rests on the time of day.
     """
 
     def __init__(self, freshness: Freshness) -> None:
         super().__init__(freshness.engine, freshness.catalog, self._anything)
         self._freshness = freshness
         self.used: list[Part] | None = []
+        self.lasts = True
 
     def narrow(self, product_id: int, variant_id: int) -> None:
         """Says that the answer shows one variant, and no stock, price or SKU of the others."""

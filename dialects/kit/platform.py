@@ -85,6 +85,13 @@ class Platform(Format):
     price, and a path with {variant} shows that variant alone. A write then leaves the cached
     payloads of the others as they are."""
 
+    def as_of_now(self, product: Product) -> Product:
+        """With what its slots have scheduled for now, such as the end of a sale.
+
+        If nothing is due, it is the same object. Sync and push ask before they plan.
+        """
+        return product
+
     def shows_variant(self, product: Product) -> bool:
         """Whether this product's variants are resources of their own."""
         return True

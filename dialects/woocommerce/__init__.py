@@ -25,7 +25,7 @@ from dialects.kit import (
     jsontext,
     promotions,
 )
-from dialects.woocommerce import documents, errors, keys, mapping, routes, wire
+from dialects.woocommerce import documents, errors, keys, mapping, routes, schedule, wire
 from dialects.woocommerce.client import WooCommerceClient
 from dialects.woocommerce.selling import NAME, own
 from dialects.woocommerce.shop_attributes import ATTRIBUTES, TERMS
@@ -42,7 +42,7 @@ _TELLING_KEYS = {
 }
 
 
-class WooCommerce(Dialect):
+class WooCommerce(schedule.WithDatedSales, Dialect):
     name = NAME
     title = "WooCommerce"
     product_wire = wire.Product
@@ -57,6 +57,7 @@ class WooCommerce(Dialect):
     parent_field = "parent_id"
     coerces = False
     ties_positions = True
+    shows_variants_apart = True
     webhooks = WEBHOOKS
     shelves = (TAGS, ATTRIBUTES, TERMS)
     names = Names(
@@ -106,6 +107,9 @@ class WooCommerce(Dialect):
         self, product: Product, variants: Sequence[Variant], scope: Scope
     ) -> list[Any]:
         return mapping.show_variants(product, variants, scope)
+
+    def as_of_now(self, product: Product) -> Product:
+        return schedule.as_of_now(product)
 
     def hides(self, record: Product | Variant) -> str | None:
         """A grouped or external product has nothing of its own to sell."""

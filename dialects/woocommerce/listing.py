@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from datetime import timedelta
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
 from msgspec.structs import replace
@@ -71,25 +72,22 @@ async def list_products(call: Call, query: wire.ProductListing) -> Reply:
 
 async def list_variations(call: Call, query: wire.VariationListing, of: Product | None) -> Reply:
     products = [of] if of else await _candidates(call, replace(query, include=None))
-    tests, chosen = [*_tests(query)], []
-    for product in products:
-        for variant, shown in _variations(call, product):
-            if all(test(shown) for test in tests):
-                chosen.append((shown, product, variant))
-    owners = {shown.id: (product, [variant]) for shown, product, variant in chosen}
-    page = paging.cut(_ordered([each[0] for each in chosen], query), window_of(query))
-    return page_reply(
-        call, [showing.variations(call, *owners[each.id])[0] for each in page], len(chosen), query
-    )
+    tests, owners = [*_tests(query)], {product.id: product for product in products}
+    listed = (shown for product in products for _, shown in _variations(call, product))
+    chosen = [each for each in listed if all(test(each) for test in tests)]
+    page = paging.cut(_ordered(chosen, query), window_of(query))
+    shown_page = []
+    for number, run in groupby(page, lambda each: each.parent_id):
+        product = owners[number]
+        shown_page += showing.variations(call, product, [product.by_id[each.id] for each in run])
+    return page_reply(call, shown_page, len(chosen), query)
 
 
 def _variations(call: Call, product: Product) -> Iterator[tuple[Variant, wire.Variation]]:
     """For the tests, to which a SKU that is only inherited is none."""
     variants = product.variants if mapping.type_of(product) == "variable" else ()
-    for variant, shown in zip(
-        variants, mapping.show_variants(product, variants, call.scope), strict=True
-    ):
-        yield variant, replace(shown, sku=variant.sku or "")
+    for variant, shown in zip(variants, showing.as_stored(call, product, variants), strict=True):
+        yield variant, shown if variant.sku else replace(shown, sku="")
 
 
 def _is_plain(query: wire.ProductListing) -> bool:

@@ -10,6 +10,7 @@ from dialects.woocommerce import listing, mapping, settings, showing, wire, writ
 from dialects.woocommerce.errors import Coded, missing
 from dialects.woocommerce.mapping import TRASH
 from dialects.woocommerce.resources import WooResource, answer, page_reply
+from dialects.woocommerce.schedule import as_of_now
 from dialects.woocommerce.selling import with_own
 from dialects.woocommerce.shop_attributes import Attributes, AttributeTerms
 from dialects.woocommerce.terms import Categories, Tags
@@ -77,7 +78,7 @@ class Products(ForSale[Product]):
 
     async def updated(self, raw: Any) -> Product:
         try:
-            product = await self.find()
+            product = as_of_now(await self.find())
         except NotFound as error:
             raise missing("product", 400) if error.kind else error from None
         [shown] = await showing.whole(self.call, [product])
@@ -116,7 +117,8 @@ class Variations(ForSale[Variant]):
     product: Product
 
     async def records(self) -> Sequence[Variant]:
-        self.product = await self.call.find_product(self.call.params["product"]) or Product()
+        found = await self.call.find_product(self.call.params["product"])
+        self.product = as_of_now(found) if found else Product()
         return self.product.variants if mapping.type_of(self.product) == "variable" else ()
 
     async def show(self, records: Sequence[Variant]) -> list[Any]:

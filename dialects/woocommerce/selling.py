@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
@@ -26,14 +26,14 @@ R = TypeVar("R", Product, Variant, Category)
 NAME = "woocommerce"
 SIZES = ("length", "width", "height")
 DATES = ("date_on_sale_from_gmt", "date_on_sale_to_gmt")
+OFF_SALE = "_off_sale"
+"""In a slot: the sale was not on when it was stored. Its dates do not hold for a new promotion."""
 NO_GTIN = re.compile("[^-0-9Xx]")
 """WooCommerce takes these characters out of a barcode, which would make it another."""
 
 STOCK = "_stock"
 """In a slot: the status of a record that is not tracked, or that it is tracked without a count."""
 _NO_COUNT = "no count"
-OFF_SALE = "_off_sale"
-"""The sale's dates were those of a sale that is not on, so they do not hold for a new promotion."""
 TYPED = "_typed"
 """The text of each measure that has zeros at its end."""
 
@@ -84,7 +84,7 @@ def read(payload: wire.Sellable, scope: Scope) -> Variant:
         variant,
         sale_price=payload.sale_price if not (is_sale and is_on) else None,
         **dates,
-        **{STOCK: status, OFF_SALE: not is_on},
+        **{STOCK: status, OFF_SALE: any(dates.values()) and not (is_sale and is_on)},
         _notify=is_own and payload.backorders == "notify",
         **{TYPED: {n: t for n, t in texts.items() if t and t != f"{trimmed(Decimal(t)):f}"}},
     )
@@ -141,16 +141,31 @@ def has_own_count(variant: Variant) -> bool:
     )
 
 
+class Sale(NamedTuple):
+    regular: Decimal | None
+    price: Decimal | None
+    start: str | None
+    end: str | None
+
+    @property
+    def is_on(self) -> bool:
+        is_lower = self.price is not None and self.regular is not None and self.price < self.regular
+        return is_lower and _is_sale_time(self.start, self.end)
+
+
+def sale_of(variant: Variant) -> Sale:
+    """Its promotion, or else the sale that waits in its slot."""
+    slot, (regular, price) = own(variant), promotions.regular_and_sale(variant)
+    is_waiting = slot.get(OFF_SALE)
+    start, end = (None if price is not None and is_waiting else slot.get(n) for n in DATES)
+    if price is None and slot.get("sale_price") and (regular is None or is_waiting):
+        price = Decimal(slot["sale_price"])
+    return Sale(regular, price, start, end)
+
+
 def _prices(variant: Variant) -> dict[str, Any]:
-    slot, (regular, sale) = own(variant), promotions.regular_and_sale(variant)
-    start, end = (None if sale is not None and slot.get(OFF_SALE) else slot.get(n) for n in DATES)
-    if (
-        sale is None
-        and (waiting := slot.get("sale_price"))
-        and (regular is None or not _is_sale_time(start, end))
-    ):
-        sale = Decimal(waiting)
-    is_on = None not in (sale, regular) and _is_sale_time(start, end)
+    regular, sale, start, end = whole = sale_of(variant)
+    is_on = whole.is_on
     regular_text, sale_text = ("" if each is None else f"{each:f}" for each in (regular, sale))
     return {
         "price": sale_text if is_on else regular_text,

@@ -13,7 +13,6 @@ from dialects.kit import (
     Document,
     DocumentDecoder,
     Follow,
-    Format,
     Layout,
     Loss,
     Malformed,
@@ -38,6 +37,7 @@ from dialects.kit import (
 )
 from dialects.woocommerce import WooCommerce, rows, wire
 from dialects.woocommerce.columns import ATTRIBUTE_HEADERS, META, Row, attribute_part
+from dialects.woocommerce.schedule import WithDatedSales
 from dialects.woocommerce.selling import DATES, SIZES
 
 _API = WooCommerce()
@@ -52,7 +52,7 @@ Family = list[tuple[int, Row]]
 """A product's row and its variations', each with its number."""
 
 
-class WooCommerceSheet(Layout[Row], Format):
+class WooCommerceSheet(Layout[Row], WithDatedSales):
     name = "woocommerce-csv"
     holds_slots_of = WooCommerce.name
     title = "WooCommerce's CSV"

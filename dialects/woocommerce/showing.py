@@ -11,6 +11,7 @@ from msgspec.structs import asdict, replace
 
 from dialects.kit import Call, Product, Variant, category_tree, fields_of, likeness, slug
 from dialects.woocommerce import mapping, wire
+from dialects.woocommerce.schedule import is_dated
 from dialects.woocommerce.selling import own
 from dialects.woocommerce.terms import name_key, show_category, stored_tags
 from dialects.woocommerce.text import in_paragraphs, unescaped
@@ -27,6 +28,7 @@ async def whole(call: Call, products: Sequence[Product]) -> list[wire.Product]:
     tags = await stored_tags(call.catalog) if any(product.tags for product in products) else {}
     shown = []
     for product in products:
+        _note_dated_sales(call, product.variants)
         payload = mapping.show_product(product, call.scope)
         categories = [_term(show_category(each, language)) for each in tree.of(product)]
         named = [
@@ -64,13 +66,20 @@ def listed(call: Call, payload: wire.Product) -> wire.Listed:
     )
 
 
+def as_stored(call: Call, product: Product, variants: Sequence[Variant]) -> list[wire.Variation]:
+    _note_dated_sales(call, variants)
+    if "variant" in call.params:
+        return [call.show(product, variant) for variant in variants]
+    return call.show_all(product, variants)
+
+
 def variations(call: Call, product: Product, variants: Sequence[Variant]) -> list[wire.Variation]:
     """Outside the edit context, each has the product's tax class and image if it lacks its own."""
     shown, pictures = (
         [],
         [] if is_edit(call) else mapping.show_images(product, call.scope.language)[:1],
     )
-    for each in mapping.show_variants(product, variants, call.scope):
+    for each in as_stored(call, product, variants):
         values = urlencode(
             {f"attribute_{v.slug}": slug(v.option) if v.id else v.option for v in each.attributes}
         )
@@ -114,6 +123,11 @@ def as_product(call: Call, product: Product, variant: Variant) -> dict[str, Any]
     return {key: value for key, value in shown.items() if value is not UNSET}
 
 
+def _note_dated_sales(call: Call, variants: Sequence[Variant]) -> None:
+    if any(map(is_dated, variants)):
+        call.depend_on_time()
+
+
 def _term(record: Any) -> wire.Term:
     return wire.Term(record.id, record.name, record.slug)
 
@@ -124,5 +138,6 @@ def _address(call: Call, handle: str) -> str:
 
 async def _lowest(call: Call, ids: Sequence[int]) -> str:
     members = await call.catalog.products_by_id(ids)
+    _note_dated_sales(call, [variant for each in members for variant in each.variants])
     prices = (mapping.show_product(each, call.scope).price for each in members if each.active)
     return min(filter(None, prices), key=Decimal, default="")

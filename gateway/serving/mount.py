@@ -190,7 +190,8 @@ class Mount:
         head = freshness.head
         if (reply := self._cache.get(url, head.revision, freshness)) is None:
             reply = await self._handle(request, route, params, reader := Tracked(freshness))
-            self._cache.put(url, head.revision, reply, Source(head, reader.used))
+            if reader.lasts:
+                self._cache.put(url, head.revision, reply, Source(head, reader.used))
         return reply
 
     def _write(

@@ -25,7 +25,7 @@ from gateway.shops.outbound import Outbound, plan_outbound
 from gateway.shops.reading import Reading, Stopped, Wanted, fingerprints_at
 from gateway.shops.report import Report
 from gateway.shops.shop import Found
-from gateway.shops.to_catalog import Taken, plan_intake
+from gateway.shops.to_catalog import Taken, follow_schedules, plan_intake
 from gateway.shops.to_shop import Sender, Twins
 from gateway.shops.waiting import ROUNDS, Waiting
 
@@ -320,10 +320,13 @@ class Pass:
         report.written.clear()
 
     def _plan_intake(self, catalog: Draft) -> dict[Member, Taken]:
-        taken = {}
-        for member in self._round.live():
+        taken, members = {}, self._round.live()
+        for member in members:
             catalog.source = member.name
             taken[member] = plan_intake(self._readings[member], catalog)
+        # Afterwards, since a shop may have moved a sale's dates.
+        if not self._only_counts and any(each.policy.command != "pull" for each in members):
+            follow_schedules(catalog)
         return taken
 
     async def _catch_up(self, catalog: Reader) -> bool:

@@ -14,6 +14,7 @@ from core.facts import facts_of, field_of, with_companions, with_facts
 from core.groups import gallery
 from core.model import Group, Product, Variant
 from dialects.kit.files.losses import Loss
+from dialects.kit.registry import dialects
 from gateway.differences import Entry, entry_for
 from gateway.imports.merging import Intake
 from gateway.imports.plan import Imported, naming
@@ -56,6 +57,15 @@ class _Decision:
     entries: list[Entry]
     losses: list[Loss]
     refusal: CatalogError | None = None
+
+
+def follow_schedules(catalog: Draft) -> None:
+    """Begins and ends dated sales, so that no shop is sent a price whose time is over."""
+    catalog.source = "schedule"
+    for dialect in dialects().values():
+        for product in [*catalog.products.values()]:
+            if (due := dialect.as_of_now(product)) is not product:
+                catalog.save(saving.checked(due, product, catalog.settings))
 
 
 def plan_intake(reading: Reading, catalog: Draft) -> Taken:

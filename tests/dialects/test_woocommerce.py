@@ -3,6 +3,7 @@
 import hmac
 import json
 from base64 import b64encode
+from datetime import UTC, datetime
 from decimal import Decimal
 
 import httpx
@@ -220,3 +221,22 @@ def test_two_spellings_of_a_tag_are_one(gateway):
     gateway.save(shirt(tags=("Red", "linen", "red")))
     [shown] = gateway.request(WOO, "GET", "/products").json()
     assert [tag["name"] for tag in shown["tags"]] == ["Red", "linen"]
+
+
+def test_a_sale_begins_without_any_write(gateway, monkeypatch):
+    path = socks(gateway)
+    sale = sized("M", sale_price="3", date_on_sale_from_gmt="2090-01-01T00:00:00")
+    own = f"{path}/variations/{gateway.record(WOO, 'POST', f'{path}/variations', sale)['id']}"
+
+    def seen():
+        *single, page, on_sale = (
+            gateway.request(WOO, "GET", each).json()
+            for each in (own, path, f"{path}/variations", "/products?on_sale=true")
+        )
+        return [each["price"] for each in (*single, page[0])], len(on_sale)
+
+    assert seen() == (["4"] * 3, 0)
+    monkeypatch.setattr(
+        "dialects.woocommerce.selling.now", lambda: datetime(2090, 1, 2, tzinfo=UTC)
+    )
+    assert seen() == (["3"] * 3, 1)

@@ -108,6 +108,12 @@ class Call:
             return product, variant
         raise NotFound("variant")
 
+    def depend_on_time(self) -> None:
+        """Keeps the reply out of the cache, since it can change without any write."""
+        self._shown = None
+        if isinstance(self.catalog, Tracked):
+            self.catalog.lasts = False
+
     def show(self, product: Product, variant: Variant) -> Any:
         if isinstance(self.catalog, Tracked) and self._shows_it_alone(variant):
             self.catalog.narrow(product.id, variant.id)

@@ -1,12 +1,14 @@
 """What only a WooCommerce shop does."""
 
+from datetime import UTC, datetime
+
 import httpx
 import pytest
 from msgspec.structs import replace
 
 from core.model import Option
 from gateway.laws.harness import KEY
-from tests.gateway.sync.edits import priced
+from tests.gateway.sync.edits import priced, set_variant
 from tests.support import base_url, client, edit, product, serve_in_public, until, variant
 
 WOO = "woocommerce"
@@ -163,3 +165,92 @@ def test_a_new_option_arrives_with_its_values_though_the_second_request_fails(se
         {"Slim", "S"},
         {"Slim", "L"},
     ]
+
+
+SALE = {
+    "sale_price": "6",
+    "date_on_sale_from_gmt": "2080-01-01T00:00:00",
+    "date_on_sale_to_gmt": "2090-01-01T00:00:00",
+}
+
+
+@pytest.fixture
+def go_to(monkeypatch):
+    return lambda year: monkeypatch.setattr(
+        "dialects.woocommerce.selling.now", lambda: datetime(year, 6, 1, tzinfo=UTC)
+    )
+
+
+def mug(shop, **changes):
+    return shop.record(WOO, "PUT" if changes else "GET", "/products/1", changes or None)
+
+
+def prices(seller, woo, other):
+    seller.sync()
+    assert "->" not in seller.sync()
+    return {float(mug(woo)["price"]), *(s.variants()[0].price.amount for s in (seller.home, other))}
+
+
+@pytest.fixture
+def on_sale(seller, go_to):
+    woo, other = seller.shop(WOO), seller.shop()
+    woo.record(WOO, "POST", "/products", MUG | SALE)
+    assert prices(seller, woo, other) == {8}
+    go_to(2085)
+    assert prices(seller, woo, other) == {6}
+    return woo, other
+
+
+@pytest.mark.parametrize("rules", ["", 'take = ["stock"]'])
+@pytest.mark.parametrize("is_cleared_first", [False, True])
+def test_a_dated_sale_begins_and_ends_in_every_shop(
+    seller, on_sale, go_to, rules, is_cleared_first
+):
+    woo, _ = on_sale
+    seller.enter(woo.name, WOO, woo.url, rules)
+    seller.sync()
+    go_to(2095)
+    if not is_cleared_first:
+        assert prices(seller, *on_sale) == {8}
+    mug(woo, **dict.fromkeys(SALE, ""))  # As the shop's own daily job does.
+    assert prices(seller, *on_sale) == {8}
+
+
+def test_a_sale_that_was_extended_in_the_shop_goes_on(seller, on_sale, go_to):
+    mug(on_sale[0], date_on_sale_to_gmt="2099-01-01T00:00:00")
+    go_to(2095)
+    assert prices(seller, *on_sale) == {6}
+
+
+@pytest.mark.parametrize("is_ended_early", [False, True])
+def test_old_dates_do_not_end_a_later_promotion(seller, on_sale, go_to, is_ended_early):
+    if is_ended_early:
+        set_variant(on_sale[1], prices=priced(8))
+        assert prices(seller, *on_sale) == {8}
+    go_to(2095)
+    seller.sync()
+    set_variant(on_sale[1], prices=priced(6, 8))
+    assert prices(seller, *on_sale) == {6}
+
+
+@pytest.mark.parametrize("command", [["pull"], ["push", "--apply"]])
+def test_pull_and_push_end_a_sale_whose_time_is_over(seller, on_sale, go_to, command):
+    go_to(2095)
+    seller.cli(*command, on_sale[0].name)
+    assert (seller.home.variants()[0].price.amount, mug(on_sale[0])["price"]) == (8, "8")
+
+
+@pytest.mark.parametrize("name", [WOO, "woocommerce-csv"])
+def test_a_file_ends_a_sale_whose_time_is_over(seller, on_sale, go_to, name):
+    go_to(2095)
+    database = on_sale[0].state.config.database
+    file = seller.cli("export", "--to", name, "--database", database).stdout_bytes
+    seller.cli("import", "-", "--from", name, input=file)
+    assert [(v.price.amount, v.price.compare_at) for v in seller.home.variants()] == [(8, None)]
+
+
+def test_a_new_regular_price_is_set_beside_a_sale_that_has_begun_since(gateway, go_to):
+    gateway.record(WOO, "POST", "/products", MUG | SALE)
+    go_to(2085)
+    mug(gateway, regular_price="9")
+    assert [(v.price.amount, v.price.compare_at) for v in gateway.variants()] == [(6, 9)]
