@@ -212,7 +212,7 @@ def test_a_dated_sale_begins_and_ends_in_every_shop(
     go_to(2095)
     if not is_cleared_first:
         assert prices(seller, *on_sale) == {8}
-    mug(woo, **dict.fromkeys(SALE, ""))  # As the shop's own daily job does.
+    mug(woo, **dict.fromkeys(SALE, ""))
     assert prices(seller, *on_sale) == {8}
 
 
