@@ -30,7 +30,9 @@ class Receiver:
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self) -> None:
-                body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+                length = int(self.headers.get("Content-Length", 0))
+                if len(body := self.rfile.read(length)) < length:
+                    return  # The sender broke off, so nothing was delivered.
                 headers = {name.lower(): value for name, value in self.headers.items()}
                 self.send_response(receiver.status)
                 receiver._received.put(Received(self.path, headers, body))

@@ -2,8 +2,11 @@
 
 import os
 import signal
+import socket
 import subprocess
+from contextlib import closing
 
+import httpx
 import pytest
 
 from tests.support import client
@@ -34,4 +37,15 @@ def test_every_change_arrives_in_order(serve, database, tmp_path):
     receiver.close()
     assert list(dict.fromkeys(arrived)) == made
     assert arrived == sorted(arrived)
-    assert len(arrived) <= 201
+    # The first was tried any number of times, and the second kill may repeat one more.
+    assert len(arrived) - arrived.count(made[0]) <= 200
+
+
+def test_a_delivery_that_breaks_off_is_not_received():
+    with closing(Receiver()) as receiver:
+        with socket.create_connection(("127.0.0.1", httpx.URL(receiver.url).port)) as sender:
+            sender.sendall(b"POST /hook HTTP/1.1\r\nContent-Length: 9\r\n\r\n")
+            sender.shutdown(socket.SHUT_WR)
+            assert sender.recv(1) == b""
+        httpx.post(receiver.url, json={"id": 1}, trust_env=False)
+        assert receiver.next().json() == {"id": 1}
