@@ -228,6 +228,14 @@ def test_an_export_under_spanish_headers_does_not_overwrite_the_spanish(
     assert gateway.products() == before
 
 
+def test_joined_values_in_other_languages_still_match_their_variant(cli, load_sheet, gateway):
+    values = ["a", "b", {"es": "rojo", "pt": "vermelho"}, {"pt": "lã", "es": "lana"}]
+    record = {"id": 1, "name": "Cup", "attributes": [*"ABCD"], "variants": [{"values": values}]}
+    load_sheet(json.dumps(record), "--from", "tiendanube")
+    sheet = cli("export", "--to", "sheet", "--database", gateway.state.config.database).stdout_bytes
+    assert "1 unchanged" in load_sheet(sheet)
+
+
 def test_units_and_currencies_in_headers_and_cells():
     [kettle, cup], _ = read(
         'Product,Price €,Weight (g),Height,Qty\nKettle,"1,299.50",900,20 cm,"1,205"\n'

@@ -87,7 +87,9 @@ class Sheet(Layout[R], Format):
         """The rows hold what reading them again would give."""
 
         def filled(attributes: Sequence[str], texts: Any) -> dict[str, str]:
-            return dict(zip(attributes, labels(folded(texts, 3), scope.language), strict=False))
+            # Each in the sheet's language first, as they are when a row is matched.
+            shown = [text_in(scope.language, words) for words in labels(texts, scope.language)]
+            return dict(zip(attributes, labels(folded(shown, 3), scope.language), strict=False))
 
         names = filled(OPTIONS, option_names(product.options, scope.language))
         rows = self.rows_of(product, scope)
